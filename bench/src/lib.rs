@@ -1,0 +1,1 @@
+//! Data generators and the benchmark driver of twigdex.

@@ -1,0 +1,1 @@
+//! The twigdex command line.

@@ -1,0 +1,1 @@
+//! The query parser and cost-based planner of twigdex.
