@@ -1,1 +1,3 @@
 //! The query parser and cost-based planner of twigdex.
+
+pub mod syntax;

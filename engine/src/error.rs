@@ -1,0 +1,114 @@
+//! The one error type of the engine.
+
+use std::fmt;
+
+use twigdex_planner::syntax::Span;
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Whose fault an error is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The query or an option is wrong, whatever the input.
+    Query,
+    /// An input cannot be read, or is malformed or damaged.
+    Input,
+    /// The query met a value that it cannot work with, or the run failed.
+    Run,
+    /// The result could not be written.
+    Output,
+}
+
+/// What went wrong, where, and what to do about it. `Display` gives all three.
+#[derive(Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Debug)]
+struct Details {
+    kind: ErrorKind,
+    code: Option<String>,
+    message: String,
+    span: Option<Span>,
+    excerpt: Option<String>,
+    io: Option<std::io::Error>,
+}
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Error {
+        Error(Box::new(Details { kind, code: None, message: message.into(), span: None, excerpt: None, io: None }))
+    }
+
+    /// A dynamic error with its W3C code.
+    pub(crate) fn dynamic(code: impl Into<String>, message: impl Into<String>) -> Error {
+        Error::new(ErrorKind::Run, message).with_code(code)
+    }
+
+    pub(crate) fn output(error: std::io::Error) -> Error {
+        let mut result = Error::new(ErrorKind::Output, format!("cannot write the result: {error}"));
+        result.0.io = Some(error);
+        result
+    }
+
+    pub(crate) fn with_code(mut self, code: impl Into<String>) -> Error {
+        self.0.code = Some(code.into());
+        self
+    }
+
+    /// Blames a part of the query, unless a smaller part has been blamed already.
+    pub(crate) fn at(mut self, span: Span) -> Error {
+        if matches!(self.0.kind, ErrorKind::Query | ErrorKind::Run) {
+            self.0.span.get_or_insert(span);
+        }
+        self
+    }
+
+    /// Draws the blamed part of `query`, with a caret under it.
+    pub(crate) fn in_query(mut self, query: &str) -> Error {
+        self.0.excerpt = self.0.span.map(|span| excerpt(query, span));
+        self
+    }
+
+    /// Whose fault it is.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The W3C error code, such as `XPTY0004`, where there is one.
+    pub fn code(&self) -> Option<&str> {
+        self.0.code.as_deref()
+    }
+
+    /// The error that a [`Sink`](crate::Sink) returned, if that is what ended the run.
+    pub fn io_error(&self) -> Option<&std::io::Error> {
+        self.0.io.as_ref()
+    }
+}
+
+/// The line of `query` where `span` starts, cut to fit a terminal, and a line of carets.
+fn excerpt(query: &str, span: Span) -> String {
+    const REACH: usize = 50;
+    let (before, rest) = query.split_at_checked(span.start as usize).unwrap_or((query, ""));
+    let line = before.matches('\n').count() + 1;
+    let before: Vec<char> = before.rsplit('\n').next().unwrap_or("").chars().collect();
+    let shown = &before[before.len().saturating_sub(REACH)..];
+    let rest = rest.lines().next().unwrap_or("");
+    let marked = rest.char_indices().take_while(|&(at, _)| at < span.end.saturating_sub(span.start) as usize).count();
+    let text: String =
+        shown.iter().copied().chain(rest.chars().take(REACH)).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    let (pad, carets) = (" ".repeat(shown.len()), "^".repeat(marked.clamp(1, REACH)));
+    format!("  in the query, line {line}, column {}:\n    {text}\n    {pad}{carets}", before.len() + 1)
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.message)?;
+        if let Some(code) = &self.0.code {
+            write!(f, " [{code}]")?;
+        }
+        self.0.excerpt.iter().try_for_each(|excerpt| write!(f, "\n{excerpt}"))
+    }
+}
+
+impl std::error::Error for Error {}
