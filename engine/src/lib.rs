@@ -7,4 +7,4 @@ mod value;
 
 pub use error::{Error, ErrorKind, Result};
 pub use record::{Record, Schema};
-pub use value::Value;
+pub use value::{Decimal, Value};
