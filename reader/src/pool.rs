@@ -1,0 +1,56 @@
+//! Recycles buffers, so that steady reading neither allocates nor takes page faults.
+
+use std::ops::{Deref, DerefMut};
+
+use parking_lot::Mutex;
+
+/// Idle values that a pool keeps; enough for the chunks in flight on a large machine.
+const KEPT: usize = 256;
+/// A value that one huge chunk has swollen past this many bytes is freed.
+const LARGEST: usize = 16 << 20;
+
+pub(crate) trait Recycle: Default + 'static {
+    fn pool() -> &'static Mutex<Vec<Self>>;
+    fn footprint(&self) -> usize;
+    fn reset(&mut self);
+}
+
+/// A value that returns to its pool when dropped.
+#[derive(Debug)]
+pub(crate) struct Pooled<T: Recycle>(T);
+
+impl<T: Recycle> Pooled<T> {
+    pub fn take() -> Self {
+        let idle = T::pool().lock().pop();
+        Self(idle.unwrap_or_default())
+    }
+}
+
+impl<T: Recycle> Drop for Pooled<T> {
+    fn drop(&mut self) {
+        if self.0.footprint() <= LARGEST {
+            self.0.reset();
+            let value = std::mem::take(&mut self.0);
+            let mut pool = T::pool().lock();
+            if pool.len() < KEPT {
+                pool.push(value);
+            }
+        }
+    }
+}
+
+impl<T: Recycle> Deref for Pooled<T> {
+    type Target = T;
+
+    #[inline]
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
+impl<T: Recycle> DerefMut for Pooled<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut T {
+        &mut self.0
+    }
+}

@@ -1,0 +1,91 @@
+//! One document's bytes, with the name that messages use.
+
+use std::fs::File;
+use std::io::{Cursor, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::error::{Error, Problem};
+use crate::sources::Progress;
+
+pub(crate) type Reader = Box<dyn Read + Send>;
+
+/// The bytes of one XML document, not yet decoded. They must be unpacked already: [`Sources`](crate::Sources) does that.
+pub struct Source {
+    name: String,
+    path: Option<PathBuf>,
+    size: Option<u64>,
+    content: Content,
+}
+
+enum Content {
+    /// Opened only when it is read, so that many sources hold no descriptors.
+    File(PathBuf, Option<Progress>),
+    Reader(Reader),
+}
+
+pub(crate) struct Opened {
+    pub name: String,
+    pub path: Option<PathBuf>,
+    pub reader: Reader,
+}
+
+impl Source {
+    /// A file. A DTD is looked for in and below its folder.
+    pub fn file(path: impl AsRef<Path>) -> Self {
+        let path = path.as_ref();
+        Self::counted_file(path, path.metadata().ok().filter(|data| data.is_file()).map(|data| data.len()), None)
+    }
+
+    pub(crate) fn counted_file(path: &Path, size: Option<u64>, progress: Option<Progress>) -> Self {
+        let content = Content::File(path.into(), progress);
+        Self { name: path.display().to_string(), path: Some(path.into()), size, content }
+    }
+
+    /// Any stream. It has no folder, so only [`Options::dtd`](crate::Options::dtd) can give it an external DTD.
+    pub fn from_reader(name: impl Into<String>, reader: Box<dyn Read + Send>) -> Self {
+        Self::stream(name.into(), None, None, reader)
+    }
+
+    pub(crate) fn stream(name: String, path: Option<PathBuf>, size: Option<u64>, reader: Reader) -> Self {
+        Self { name, path, size, content: Content::Reader(reader) }
+    }
+
+    /// Bytes in memory. They have no folder either.
+    pub fn bytes(name: impl Into<String>, bytes: impl Into<Arc<[u8]>>) -> Self {
+        let bytes = bytes.into();
+        Self::stream(name.into(), None, Some(bytes.len() as u64), Box::new(Cursor::new(bytes)))
+    }
+
+    /// The name in messages: the path, and for a member of an archive, a `/` and the member's name after it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The file that holds this document and no other, packed or not.
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
+    /// Its size in bytes, where that is known without reading it.
+    pub fn size_hint(&self) -> Option<u64> {
+        self.size
+    }
+
+    pub(crate) fn open(self) -> Result<Opened, Error> {
+        let reader: Reader = match self.content {
+            Content::Reader(reader) => reader,
+            Content::File(path, progress) => {
+                let file = File::open(path).map_err(|error| Problem::io(&error).in_file(&self.name))?;
+                Box::new(progress.unwrap_or_default().count(file))
+            }
+        };
+        Ok(Opened { name: self.name, path: self.path, reader })
+    }
+}
+
+impl std::fmt::Debug for Source {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Source").field("name", &self.name).field("size", &self.size).finish()
+    }
+}
