@@ -1,0 +1,35 @@
+//! What can go wrong with an index file.
+
+use std::sync::Arc;
+
+/// An index that cannot be read or written.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum StoreError {
+    /// The operating system refused.
+    #[error("{file}: {error}")]
+    Io { file: String, error: Arc<std::io::Error> },
+    /// The file does not start with the magic number.
+    #[error("{file} is not a twigdex index")]
+    NotAnIndex { file: String },
+    /// The file comes from a later release.
+    #[error("{file} has index format {found}, and this twigdex reads up to format {known}; upgrade twigdex")]
+    NewerFormat { file: String, found: u32, known: u32 },
+    /// The file is cut off, or a checksum does not match.
+    #[error("{file} is damaged: {what}; build it again with `twigdex index`")]
+    Damaged { file: String, what: String },
+    /// Another process is writing the file.
+    #[error("{file} is being written by another process; wait until that ends")]
+    Busy { file: String },
+}
+
+impl StoreError {
+    pub(crate) fn io(file: &std::path::Path) -> impl Fn(std::io::Error) -> StoreError {
+        move |error| StoreError::Io { file: file.display().to_string(), error: Arc::new(error) }
+    }
+
+    pub(crate) fn damaged(file: &str, what: impl Into<String>) -> StoreError {
+        StoreError::Damaged { file: file.to_owned(), what: what.into() }
+    }
+}

@@ -1,0 +1,79 @@
+//! The `.twx` file: a header, segments with their checksums, and a directory.
+
+mod directory;
+mod spill;
+mod writer;
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+use bytes::Bytes;
+
+use self::directory::{Commit, Entry, HEADER_LENGTH};
+pub use self::directory::{FORMAT_VERSION, MAGIC};
+pub use self::spill::SpillFile;
+pub use self::writer::IndexWriter;
+use crate::forest::Piece;
+use crate::segment::guard::{Guard, checksums_length};
+use crate::{Result, Segment, StoreError};
+
+/// A segment in a mapped file, decoded when it is first needed.
+#[derive(Debug)]
+pub(crate) struct Stored {
+    file: Arc<str>,
+    map: Bytes,
+    pub(crate) entry: Entry,
+    decoded: OnceLock<Result<Segment>>,
+}
+
+impl Stored {
+    #[inline]
+    pub(crate) fn segment(&self) -> Result<&Segment> {
+        self.decoded.get_or_init(|| self.decode()).as_ref().map_err(Clone::clone)
+    }
+
+    fn decode(&self) -> Result<Segment> {
+        let Entry { offset, length, ref edges } = self.entry;
+        let (start, end) = (offset as usize, (offset + length) as usize);
+        let (bytes, checksums) =
+            (self.map.slice(start..end), self.map.slice(end..end + checksums_length(length) as usize));
+        Segment::decode(bytes.clone(), edges.clone(), Some(Guard::new(self.file.clone(), offset, bytes, checksums)))
+    }
+}
+
+/// Whether a file starts as an index does.
+pub fn is_index(file: &Path) -> bool {
+    let mut start = [0; MAGIC.len()];
+    file.is_file() && File::open(file).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == MAGIC
+}
+
+pub(crate) fn open(path: &Path) -> Result<Vec<Piece>> {
+    let file = File::open(path).map_err(StoreError::io(path))?;
+    let (map, _, entries) = read(path, &file)?;
+    Ok(pieces(path, &map, entries))
+}
+
+/// Reads the header before mapping, so that the map holds all that the header names even during an append.
+fn read(path: &Path, file: &File) -> Result<(Bytes, Commit, Vec<Entry>)> {
+    let (name, mut header) = (path.display().to_string(), Vec::with_capacity(HEADER_LENGTH));
+    file.take(HEADER_LENGTH as u64).read_to_end(&mut header).map_err(StoreError::io(path))?;
+    let commit = directory::read_header(&name, &header)?;
+    let map = map(file).map_err(StoreError::io(path))?;
+    let entries = directory::read(&name, &map, commit)?;
+    Ok((map, commit, entries))
+}
+
+fn pieces(path: &Path, map: &Bytes, entries: Vec<Entry>) -> Vec<Piece> {
+    let file: Arc<str> = path.display().to_string().into();
+    let stored = |entry| Stored { file: file.clone(), map: map.clone(), entry, decoded: OnceLock::new() };
+    entries.into_iter().map(|entry| Piece::Stored(Arc::new(stored(entry)))).collect()
+}
+
+fn map(file: &File) -> std::io::Result<Bytes> {
+    // SAFETY: a writer never changes or cuts off committed segments and directories, which are all that is read through
+    // the map: it appends, or renames a new file into place.
+    let map = unsafe { memmap2::Mmap::map(file) }?;
+    Ok(Bytes::from_owner(map))
+}

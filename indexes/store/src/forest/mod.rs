@@ -1,0 +1,117 @@
+//! Segments strung together into whole documents.
+
+mod node;
+mod walk;
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+pub use self::node::Node;
+use crate::file::Stored;
+use crate::segment::Edges;
+use crate::{Result, Segment};
+
+/// The documents of some segments. Cloning is cheap.
+///
+/// An element that spans segments has its own row in the first, and a *ghost* row in each later one. The repeated
+/// rows of the first segment have nothing to stand for, so they count as nodes.
+#[derive(Clone, Debug)]
+pub struct Forest(Arc<Inner>);
+
+#[derive(Debug)]
+struct Inner {
+    pieces: Vec<Piece>,
+    /// For each segment, the segment and row that each of its ghosts stands for.
+    origins: Vec<Vec<(u32, u32)>>,
+    ids: OnceLock<Result<HashMap<Node, HashMap<String, Node>>>>,
+}
+
+/// A segment, at hand or still to be read from a file.
+#[derive(Clone, Debug)]
+pub(crate) enum Piece {
+    Built(Arc<Segment>),
+    Stored(Arc<Stored>),
+}
+
+impl Piece {
+    pub(crate) fn edges(&self) -> &Edges {
+        match self {
+            Piece::Built(segment) => &segment.edges,
+            Piece::Stored(stored) => &stored.entry.edges,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn segment(&self) -> Result<&Segment> {
+        match self {
+            Piece::Built(segment) => Ok(segment),
+            Piece::Stored(stored) => stored.segment(),
+        }
+    }
+}
+
+impl Forest {
+    /// Strings segments together. Each after the first repeats what the one before left open, without attributes.
+    pub fn from_segments(segments: impl IntoIterator<Item = Segment>) -> Forest {
+        Forest::from_pieces(segments.into_iter().map(|segment| Piece::Built(Arc::new(segment))).collect())
+    }
+
+    /// Maps an index file, and reads only its directory.
+    pub fn open(file: &Path) -> Result<Forest> {
+        crate::file::open(file).map(Forest::from_pieces)
+    }
+
+    /// The segments of several forests, one after another.
+    pub fn concatenate<'a>(forests: impl IntoIterator<Item = &'a Forest>) -> Forest {
+        Forest::from_pieces(forests.into_iter().flat_map(|forest| forest.0.pieces.iter().cloned()).collect())
+    }
+
+    pub(crate) fn from_pieces(pieces: Vec<Piece>) -> Forest {
+        let mut origins: Vec<Vec<(u32, u32)>> = vec![Vec::new()];
+        for (before, piece) in pieces.iter().enumerate().take(pieces.len().saturating_sub(1)) {
+            let origin = |&row: &u32| origins[before].get(row as usize).copied().unwrap_or((before as u32, row));
+            origins.push(piece.edges().open.iter().map(origin).collect());
+        }
+        Forest(Arc::new(Inner { pieces, origins, ids: OnceLock::new() }))
+    }
+
+    /// How many segments it has.
+    pub fn segment_count(&self) -> usize {
+        self.0.pieces.len()
+    }
+
+    /// One segment. The first call for a mapped one reads its summary.
+    #[inline]
+    pub fn segment(&self, segment: usize) -> Result<&Segment> {
+        self.0.pieces[segment].segment()
+    }
+
+    /// How many of a segment's first rows are ghosts. The ghost at depth `d` is row `d`.
+    #[inline]
+    pub fn ghosts(&self, segment: usize) -> u32 {
+        self.0.origins[segment].len() as u32
+    }
+
+    /// The rows of a segment that have a ghost in the next, by depth.
+    #[inline]
+    pub fn continued(&self, segment: usize) -> &[u32] {
+        if segment + 1 < self.segment_count() { &self.0.pieces[segment].edges().open } else { &[] }
+    }
+
+    /// The segment and row that a row stands for: itself, unless it is a ghost.
+    #[inline]
+    pub fn origin(&self, segment: usize, row: u32) -> (usize, u32) {
+        self.0.origins[segment].get(row as usize).map_or((segment, row), |&(segment, row)| (segment as usize, row))
+    }
+
+    /// Whether a row's node has parts in other segments.
+    pub fn is_split(&self, segment: usize, row: u32) -> bool {
+        row < self.ghosts(segment) || self.continued(segment).binary_search(&row).is_ok()
+    }
+
+    /// Reads every checksum.
+    pub fn verify(&self) -> Result<()> {
+        self.0.pieces.iter().try_for_each(|piece| piece.segment()?.verify())
+    }
+}

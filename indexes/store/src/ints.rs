@@ -1,0 +1,136 @@
+//! Arrays of unsigned integers, little-endian, each as narrow as its largest entry allows.
+
+use std::ops::Range;
+
+/// A borrowed array of integers of 1, 2, 4 or 8 bytes, at any alignment.
+#[derive(Clone, Copy, Debug)]
+pub struct IntSlice<'a> {
+    bytes: &'a [u8],
+    shift: u8,
+}
+
+/// Runs `$body` with `$entries` bound to an iterator of `u32`, compiled once for each width.
+macro_rules! with_entries {
+    ($slice:expr, $entries:ident => $body:expr) => {
+        match $slice.shift {
+            0 => {
+                let $entries = $slice.bytes.iter().map(|&entry| u32::from(entry));
+                $body
+            }
+            1 => {
+                let $entries = $slice.bytes.as_chunks().0.iter().map(|&entry| u32::from(u16::from_le_bytes(entry)));
+                $body
+            }
+            2 => {
+                let $entries = $slice.bytes.as_chunks().0.iter().map(|&entry| u32::from_le_bytes(entry));
+                $body
+            }
+            _ => {
+                let $entries = $slice.bytes.as_chunks().0.iter().map(|&entry| u64::from_le_bytes(entry) as u32);
+                $body
+            }
+        }
+    };
+}
+
+impl<'a> IntSlice<'a> {
+    #[inline]
+    pub(crate) fn new(bytes: &'a [u8], shift: u8) -> IntSlice<'a> {
+        IntSlice { bytes, shift }
+    }
+
+    /// How many entries it has.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.bytes.len() >> self.shift
+    }
+
+    /// Whether it has none.
+    pub fn is_empty(&self) -> bool {
+        self.bytes.is_empty()
+    }
+
+    /// The entry at `index`, which must be in range.
+    #[inline]
+    pub fn get(&self, index: usize) -> u32 {
+        self.get_wide(index) as u32
+    }
+
+    #[inline]
+    pub(crate) fn get_wide(&self, index: usize) -> u64 {
+        match self.shift {
+            0 => u64::from(self.bytes[index]),
+            1 => u64::from(u16::from_le_bytes(self.bytes.as_chunks().0[index])),
+            2 => u64::from(u32::from_le_bytes(self.bytes.as_chunks().0[index])),
+            _ => u64::from_le_bytes(self.bytes.as_chunks().0[index]),
+        }
+    }
+
+    /// A part of it.
+    #[inline]
+    pub fn slice(&self, range: Range<usize>) -> IntSlice<'a> {
+        IntSlice { bytes: &self.bytes[range.start << self.shift..range.end << self.shift], shift: self.shift }
+    }
+
+    /// Appends all entries to `out`.
+    pub fn append_to(&self, out: &mut Vec<u32>) {
+        with_entries!(self, entries => out.extend(entries));
+    }
+
+    /// All entries.
+    pub fn to_vec(&self) -> Vec<u32> {
+        let mut out = Vec::new();
+        self.append_to(&mut out);
+        out
+    }
+
+    /// In a sorted array, how many entries are less than `value`. Logarithmic.
+    pub fn count_below(&self, value: u32) -> usize {
+        let (mut low, mut high) = (0, self.len());
+        while low < high {
+            let middle = low + (high - low) / 2;
+            if self.get(middle) < value { low = middle + 1 } else { high = middle }
+        }
+        low
+    }
+
+    pub(crate) fn bytes(&self) -> &'a [u8] {
+        self.bytes
+    }
+}
+
+/// Appends `entries`, none above `largest`, in the narrowest width. Returns the width's logarithm.
+pub(crate) fn pack(out: &mut Vec<u8>, largest: u64, entries: impl ExactSizeIterator<Item = u64>) -> u8 {
+    fn fill<const WIDTH: usize>(out: &mut Vec<u8>, entries: impl ExactSizeIterator<Item = u64>) -> u8 {
+        let start = out.len();
+        out.resize(start + entries.len() * WIDTH, 0);
+        for (place, entry) in out[start..].as_chunks_mut::<WIDTH>().0.iter_mut().zip(entries) {
+            place.copy_from_slice(&entry.to_le_bytes()[..WIDTH]);
+        }
+        WIDTH.ilog2() as u8
+    }
+    match largest {
+        0..=0xFF => fill::<1>(out, entries),
+        0x100..=0xFFFF => fill::<2>(out, entries),
+        0x1_0000..=0xFFFF_FFFF => fill::<4>(out, entries),
+        _ => fill::<8>(out, entries),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_width_reads_back() {
+        for (largest, width) in [(255, 1), (256, 2), (65_536, 4), (1 << 32, 8)] {
+            let mut bytes = Vec::new();
+            let shift = pack(&mut bytes, largest, [0, 7, largest].into_iter());
+            let ints = IntSlice::new(&bytes, shift);
+            assert_eq!(bytes.len(), 3 * width);
+            assert_eq!((ints.get(1), ints.get_wide(2)), (7, largest));
+            assert_eq!(ints.slice(0..2).to_vec(), [0, 7]);
+            assert_eq!(ints.slice(0..2).count_below(7), 1);
+        }
+    }
+}

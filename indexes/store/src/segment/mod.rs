@@ -1,0 +1,199 @@
+//! A segment: an immutable piece of a collection, read straight from its bytes.
+
+mod dictionary;
+pub(crate) mod guard;
+pub(crate) mod layout;
+mod summary;
+mod table;
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use bytes::Bytes;
+
+pub use self::dictionary::Dictionary;
+use self::guard::Guard;
+use self::layout::{PARTS, Part, Section, SectionWriter};
+pub use self::summary::{Name, NameId, PathEntry, PathId, Summary};
+pub use self::table::NodeTable;
+use crate::{IntSlice, Result, StoreError};
+
+/// Where a segment was cut from its neighbours.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Edges {
+    /// How many of the first rows repeat nodes of earlier segments, row 0 included.
+    pub(crate) repeated: u32,
+    /// The rows that are still open at the end, by depth, row 0 included.
+    pub(crate) open: Vec<u32>,
+}
+
+/// A node table, a path summary, and for each path a column of rows and of value codes.
+///
+/// A segment from a file checks each block when it is first read, which is why its accessors can fail.
+#[derive(Debug)]
+pub struct Segment {
+    pub(crate) bytes: Bytes,
+    pub(crate) edges: Edges,
+    sections: Vec<Section>,
+    summary: Summary,
+    guard: Option<Guard>,
+    table_checked: AtomicBool,
+    all_checked: AtomicBool,
+}
+
+impl Segment {
+    /// A segment from bytes that this process has just laid out.
+    pub(crate) fn fresh(bytes: Bytes, edges: Edges) -> Segment {
+        Segment::decode(bytes, edges, None).expect("a builder writes a consistent segment")
+    }
+
+    pub(crate) fn decode(bytes: Bytes, edges: Edges, guard: Option<Guard>) -> Result<Segment> {
+        let check = |part: &[u8]| guard.as_ref().map_or(Ok(()), |guard| guard.check(part));
+        let file = guard.as_ref().map_or("", |guard| &guard.file);
+        let broken = || StoreError::damaged(file, "a segment contradicts itself");
+        check(&bytes[..layout::table_length(&bytes).unwrap_or(bytes.len().min(1))])?;
+        let sections = layout::sections(&bytes).ok_or_else(broken)?;
+        let part = |part: Part| &sections[part as usize];
+        sections[..=Part::AttachmentKinds as usize].iter().try_for_each(|section| check(section.bytes()))?;
+        let summary = Summary::decode(part(Part::Names).ints(), part(Part::NameText).bytes(), part(Part::Paths).ints());
+        let summary = summary.filter(|summary| lengths_agree(summary, &sections, &edges)).ok_or_else(broken)?;
+        let trusted = || AtomicBool::new(guard.is_none());
+        Ok(Segment { bytes, edges, sections, summary, table_checked: trusted(), all_checked: trusted(), guard })
+    }
+
+    /// Its names and paths.
+    #[inline]
+    pub fn summary(&self) -> &Summary {
+        &self.summary
+    }
+
+    /// How many rows it has.
+    pub fn rows(&self) -> u32 {
+        self.section(Part::RowSize).bytes().len() as u32
+    }
+
+    /// How many of its first rows repeat nodes of earlier segments: row 0, the open ancestors, and any of their attributes.
+    pub fn repeated(&self) -> u32 {
+        self.edges.repeated
+    }
+
+    /// How many bytes it takes.
+    pub fn byte_len(&self) -> usize {
+        self.bytes.len()
+    }
+
+    /// Its node table.
+    pub fn table(&self) -> Result<NodeTable<'_>> {
+        if !self.table_checked.load(Relaxed) {
+            let sections = &self.sections[Part::RowPath as usize..=Part::ColumnRows as usize];
+            sections.iter().try_for_each(|section| self.check(section.bytes()))?;
+            self.table_checked.store(true, Relaxed);
+        }
+        Ok(NodeTable::new(self))
+    }
+
+    /// The rows that have a path, ascending.
+    pub fn column_rows(&self, path: PathId) -> Result<IntSlice<'_>> {
+        let column = self.column(Part::ColumnRows, path);
+        self.check(column.bytes()).map(|()| column)
+    }
+
+    /// Their codes in the dictionary of the path's name. A document's value is the name of its source.
+    pub fn column_codes(&self, path: PathId) -> Result<IntSlice<'_>> {
+        let column = self.column(Part::ColumnCodes, path);
+        self.check(column.bytes()).map(|()| column)
+    }
+
+    /// The values of the leaves that have a name.
+    pub fn dictionary(&self, name: NameId) -> Result<Dictionary<'_>> {
+        let dictionary = self.unchecked_dictionary(name);
+        self.check(dictionary.ends.bytes())?;
+        self.check(dictionary.all_text())?;
+        self.check(dictionary.numbers.map_or(&[], |(numbers, _)| numbers.as_flattened()))?;
+        Ok(dictionary)
+    }
+
+    /// Whether it has an attachment of this kind.
+    pub fn has_attachment(&self, kind: u32) -> bool {
+        self.attachment_section(kind).is_some()
+    }
+
+    /// The bytes of a structure that was built for this segment.
+    pub fn attachment(&self, kind: u32) -> Result<Option<&[u8]>> {
+        self.attachment_section(kind).map(|section| self.check(section.bytes()).map(|()| section.bytes())).transpose()
+    }
+
+    /// A copy with these attachments, each a kind and its bytes, in place of its own.
+    pub fn with_attachments(&self, attachments: &[(u32, Vec<u8>)]) -> Result<Segment> {
+        self.check_content()?;
+        let added: usize = attachments.iter().map(|(_, bytes)| bytes.len() + 4).sum();
+        let mut out = SectionWriter::new(PARTS + attachments.len(), self.bytes.len() + added);
+        for (place, section) in self.sections[..PARTS].iter().enumerate() {
+            if place == Part::AttachmentKinds as usize {
+                out.slice(&attachments.iter().map(|&(kind, _)| kind).collect::<Vec<_>>());
+            } else {
+                out.copy(section);
+            }
+        }
+        attachments.iter().for_each(|(_, bytes)| out.bytes([bytes.as_slice()]));
+        Ok(Segment::fresh(out.finish(), self.edges.clone()))
+    }
+
+    /// Reads every checksum.
+    pub fn verify(&self) -> Result<()> {
+        self.check(&self.bytes)
+    }
+
+    /// Checks all but the attachments, after which the unchecked accessors are safe to believe.
+    #[inline]
+    pub(crate) fn check_content(&self) -> Result<()> {
+        if !self.all_checked.load(Relaxed) {
+            self.sections[..PARTS].iter().try_for_each(|section| self.check(section.bytes()))?;
+            self.all_checked.store(true, Relaxed);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub(crate) fn section(&self, part: Part) -> &Section {
+        &self.sections[part as usize]
+    }
+
+    #[inline]
+    pub(crate) fn unchecked_dictionary(&self, name: NameId) -> Dictionary<'_> {
+        let entry = &self.summary.names[name.0 as usize];
+        let numbers = self.section(Part::Numbers).bytes().as_chunks().0;
+        Dictionary {
+            ends: self.section(Part::ValueEnds).ints().slice(entry.values.start..entry.values.end + 1),
+            text: self.section(Part::ValueText).bytes(),
+            numbers: entry.numbers.map(|(start, scale)| (&numbers[start..start + entry.values.len()], scale)),
+        }
+    }
+
+    fn column(&self, part: Part, path: PathId) -> IntSlice<'_> {
+        let entry = self.summary.path(path);
+        self.section(part).ints().slice(entry.first_slot as usize..(entry.first_slot + entry.count) as usize)
+    }
+
+    fn attachment_section(&self, kind: u32) -> Option<&Section> {
+        let kinds = self.section(Part::AttachmentKinds).ints();
+        self.sections.get(PARTS + (0..kinds.len()).find(|&place| kinds.get(place) == kind)?)
+    }
+
+    fn check(&self, part: &[u8]) -> Result<()> {
+        self.guard.as_ref().map_or(Ok(()), |guard| guard.check(part))
+    }
+}
+
+fn lengths_agree(summary: &Summary, sections: &[Section], edges: &Edges) -> bool {
+    use Part::*;
+    let length = |part: Part| sections[part as usize].ints().len();
+    let rows: usize = summary.paths().iter().map(|path| path.count as usize).sum();
+    let values: usize = summary.names.iter().map(|name| name.values.len()).sum();
+    let numbers: usize = summary.names.iter().filter(|name| name.numbers.is_some()).map(|name| name.values.len()).sum();
+    [RowPath, RowSize, RowParent, RowCode, RowIndent, ColumnRows, ColumnCodes].iter().all(|&part| length(part) == rows)
+        && length(ValueEnds) == values + 1
+        && sections[Numbers as usize].bytes().len() == numbers * 8
+        && length(WideRows) == length(WideSizes)
+        && edges.repeated as usize <= rows
+        && edges.open.iter().all(|&row| (row as usize) < rows)
+}

@@ -1,0 +1,100 @@
+//! The node table: a row for each node in preorder, but for indentation and a leaf's text.
+
+use twigdex_labeling::{NodeKind, Tag, Tree, TreeEvent};
+
+use super::layout::{Part, WIDE_SIZE};
+use super::{PathEntry, PathId, Segment, Summary};
+use crate::IntSlice;
+
+/// The shape of a segment's tree. Row 0 stands above its documents.
+#[derive(Clone, Copy, Debug)]
+pub struct NodeTable<'a> {
+    segment: &'a Segment,
+    paths: IntSlice<'a>,
+    sizes: &'a [u8],
+    parents: &'a [u8],
+}
+
+impl<'a> NodeTable<'a> {
+    #[inline]
+    pub(crate) fn new(segment: &'a Segment) -> NodeTable<'a> {
+        NodeTable {
+            segment,
+            paths: segment.section(Part::RowPath).ints(),
+            sizes: segment.section(Part::RowSize).bytes(),
+            parents: segment.section(Part::RowParent).bytes(),
+        }
+    }
+
+    /// How many rows it has.
+    #[inline]
+    pub fn rows(&self) -> u32 {
+        self.sizes.len() as u32
+    }
+
+    /// The summary that its paths belong to.
+    pub fn summary(&self) -> &'a Summary {
+        self.segment.summary()
+    }
+
+    /// A row's path.
+    #[inline]
+    pub fn path(&self, row: u32) -> PathId {
+        PathId(self.paths.get(row as usize))
+    }
+
+    /// A row's name, kind and depth.
+    #[inline]
+    pub fn entry(&self, row: u32) -> &'a PathEntry {
+        self.segment.summary().path(self.path(row))
+    }
+
+    /// How many rows of this segment lie below a row. Constant time below 255, else logarithmic.
+    #[inline]
+    pub fn size(&self, row: u32) -> u32 {
+        match self.sizes[row as usize] {
+            WIDE_SIZE => self.wide_size(row),
+            size => u32::from(size),
+        }
+    }
+
+    fn wide_size(&self, row: u32) -> u32 {
+        let place = self.segment.section(Part::WideRows).ints().count_below(row);
+        self.segment.section(Part::WideSizes).ints().get(place)
+    }
+
+    /// A row's parent; 0 for row 0. Constant time within 255 rows, else a search of the parent's column.
+    #[inline]
+    pub fn parent(&self, row: u32) -> u32 {
+        match self.parents[row as usize] {
+            0 => self.far_parent(row),
+            distance => row - u32::from(distance),
+        }
+    }
+
+    fn far_parent(&self, row: u32) -> u32 {
+        let column = self.segment.column(Part::ColumnRows, self.entry(row).parent);
+        column.get(column.count_below(row).saturating_sub(1))
+    }
+}
+
+/// Rows are the tree's nodes, and a tag is a [`NameId`](super::NameId).
+impl Tree for NodeTable<'_> {
+    fn events(&self) -> impl Iterator<Item = TreeEvent> {
+        let (mut row, mut open) = (0, 0);
+        std::iter::from_fn(move || {
+            let next = (row < self.rows()).then(|| self.entry(row));
+            match next {
+                Some(entry) if entry.depth == open => {
+                    let kind = if row == 0 { NodeKind::Document } else { entry.kind };
+                    (row, open) = (row + 1, open + 1);
+                    Some(TreeEvent::Open(kind, Tag(entry.name.0)))
+                }
+                _ => {
+                    open = open.checked_sub(1)?;
+                    Some(TreeEvent::Close)
+                }
+            }
+        })
+    }
+}
