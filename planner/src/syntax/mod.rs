@@ -3,14 +3,19 @@
 mod ast;
 mod ast_group;
 mod ast_xquery;
+mod error;
 mod function;
+mod group;
 mod near;
 mod node_test;
+mod parse;
 mod visit;
 
 pub use ast::*;
 pub use ast_group::*;
 pub use ast_xquery::*;
+pub use error::SyntaxError;
 pub use function::*;
 pub use near::nearest;
 pub use node_test::*;
+pub use parse::{StaticContext, parse};
