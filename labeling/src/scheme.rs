@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::{Axis, NodeKind, Result, Tag};
+use crate::{Axis, Error, NodeKind, Result, Tag};
 
 /// How a node hangs from its parent: all that an axis needs to know of its kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -104,6 +104,27 @@ pub struct Place<'a, L> {
     pub right: Option<&'a L>,
 }
 
+impl<L> Place<'_, L> {
+    /// Checks all that labels can tell about a place for a node of this kind.
+    pub(crate) fn check(&self, scheme: &impl Scheme<Label = L>, kind: NodeKind) -> Result<()> {
+        let is_child = |label: &L| scheme.role(label) == Role::Child;
+        let misplaced =
+            if kind.is_attached() { self.left.is_some_and(is_child) } else { !self.right.is_none_or(is_child) };
+        let broken = if !is_child(self.parent) {
+            "an attribute or a namespace cannot be a parent"
+        } else if !self.left.iter().chain(&self.right).all(|sibling| scheme.is_parent(self.parent, sibling)) {
+            "the neighbours of a new node must lie directly under its parent"
+        } else if self.left.zip(self.right).is_some_and(|(left, right)| scheme.compare(left, right).is_ge()) {
+            "the left neighbour must come before the right one"
+        } else if misplaced {
+            "attributes and namespaces must come before children"
+        } else {
+            return Ok(());
+        };
+        Err(Error::Invalid(broken))
+    }
+}
+
 /// A scheme that labels a new node and changes no other label.
 pub trait Insert: Scheme {
     /// The label of a new leaf, which the caller keeps: it has no preorder number, and steps do not see it.
@@ -112,7 +133,7 @@ pub trait Insert: Scheme {
     /// use already.
     ///
     /// # Errors
-    /// [`NoRoom`](crate::Error::NoRoom) if no label is free there, and [`Invalid`](crate::Error::Invalid) if the
+    /// [`Error::NoRoom`] if no label is free there, and [`Error::Invalid`] if the
     /// place is not one in a tree.
     fn insert(&mut self, place: Place<'_, Self::Label>, kind: NodeKind, tag: Tag) -> Result<Self::Label>;
 }

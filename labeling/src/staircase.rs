@@ -62,10 +62,11 @@ impl<T: NodeTable + ?Sized> Regions for Table<'_, T> {
 
 /// Those children of `parent` whose numbers lie in `from..to`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Window {
-    pub(crate) parent: u32,
-    pub(crate) from: u32,
-    pub(crate) to: u32,
+#[allow(missing_docs)]
+pub struct Window {
+    pub parent: u32,
+    pub from: u32,
+    pub to: u32,
 }
 
 /// One step in progress.
@@ -255,4 +256,9 @@ pub(crate) fn windows(tree: &impl Regions, contexts: &[u32], axis: Axis) -> Vec<
         same
     });
     windows
+}
+
+/// The windows of a child, attribute, namespace or sibling step over a table.
+pub fn table_windows(table: &impl NodeTable, contexts: &[u32], axis: Axis) -> Vec<Window> {
+    windows(&Table(table), contexts, axis)
 }

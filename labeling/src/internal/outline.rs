@@ -46,10 +46,8 @@ impl Outline {
             None if node > 0 => return Err("a second root opens"),
             None if kind.is_attached() => return Err("the root is an attribute or a namespace"),
             Some(parent) if self.kinds[parent].is_attached() => return Err("an attribute or a namespace has a child"),
-            Some(parent) if kind.is_attached() && parent + 1 != node => {
-                if !self.kinds[node - 1].is_attached() || self.parents[node - 1] as usize != parent {
-                    return Err("an attribute or a namespace comes after a child");
-                }
+            Some(parent) if kind.is_attached() && !self.may_attach(parent) => {
+                return Err("an attribute or a namespace comes after a child");
             }
             _ => {}
         }
@@ -60,6 +58,12 @@ impl Outline {
         self.tags.push(tag);
         open.push(node as u32);
         Ok(())
+    }
+
+    /// Whether the open node `parent` has no child yet.
+    fn may_attach(&self, parent: usize) -> bool {
+        let last = self.kinds.len() - 1;
+        last == parent || self.kinds[last].is_attached() && self.parents[last] as usize == parent
     }
 
     fn close(&mut self, open: &mut Vec<u32>) -> Result<(), &'static str> {
