@@ -32,7 +32,7 @@ pub(crate) struct Ids<'a> {
 impl<'a> Ids<'a> {
     /// The ids, and the id of each node. `bit_of` gives the bit of a leaf's path.
     pub(crate) fn new(outline: &Outline, bit_of: impl Fn(usize) -> u32) -> Result<(Self, Vec<u32>)> {
-        let limit = (64 * u64::from(outline.count()) + (1 << 20)).min(i32::MAX as u64);
+        let limit = (16 * u64::from(outline.count()) + (1 << 20)).min(i32::MAX as u64);
         let mut known = HashMap::<Vec<Word>, u32, foldhash::fast::RandomState>::default();
         let (mut id_of, mut stored) = (vec![0; outline.sizes.len()], 0);
         // In reverse preorder, a node's children are the last finished nodes; their words are `pending[start..]`.
@@ -81,11 +81,12 @@ impl<'a> Ids<'a> {
         self.words(id).next().and_then(|word| ones(word).next()).unwrap_or(0)
     }
 
-    /// Whether `outer` has every bit of `inner`. O(words of inner × log words of outer).
-    pub(crate) fn contains(&self, outer: u32, inner: u32) -> bool {
+    /// Whether `outer` has every bit of `inner`. Each word of `inner` that it searches for is added to `read`.
+    pub(crate) fn contains(&self, outer: u32, inner: u32, read: &mut usize) -> bool {
         let (span, numbers) = (self.numbers.span(outer), self.numbers.items());
         outer == inner
             || self.words(inner).all(|(number, bits)| {
+                *read += 1;
                 let at = numbers.partition(span.clone(), |other| other < number.into());
                 at < span.end && numbers.get(at) == number && self.words.wide(at) & bits == bits
             })

@@ -50,7 +50,7 @@ impl<'a> PathIndex<'a> {
     /// Indexes a tree, in time close to linear in the words of all nodes' path ids.
     ///
     /// # Errors
-    /// [`TooLarge`](crate::Error::TooLarge) if the distinct ids would take more than 64 words a node plus 2^20.
+    /// [`TooLarge`](crate::Error::TooLarge) if the distinct ids would take more than 16 words a node plus 2^20.
     pub fn build<T: Tree + ?Sized>(tree: &T) -> Result<Self> {
         let outline = Outline::new(tree)?;
         let nodes = Nodes::new(&outline);

@@ -7,7 +7,7 @@ use twigdex_labeling::{Candidates, Result};
 use crate::ids::ones;
 use crate::{Link, PathIndex, Twig};
 
-/// How many pairs of classes one binary join may try for each class that it is given. Past that it keeps the rest,
+/// How many words and pairs of classes one binary join may read for each class that it is given. Past that it keeps the rest,
 /// which is always safe, so that irregular data cannot make the join quadratic.
 const TRIES_A_CLASS: usize = 32;
 
@@ -50,7 +50,7 @@ enum Side {
 impl PathIndex<'_> {
     /// Drops from each twig node the classes that cannot match, and lists the nodes of the others.
     ///
-    /// For each link it sorts the lower classes, and tries at most 32 pairs for each class on either side.
+    /// For each link it sorts the lower classes, and gives up after about 32 reads for each class on either side.
     ///
     /// # Errors
     /// If a listed candidate is not in the tree.
@@ -104,13 +104,13 @@ impl PathIndex<'_> {
 
     /// Whether a node of class `lower` can lie under one of class `upper`: the paths must allow it, and the upper path
     /// id must contain the lower.
-    fn may_enclose(&self, upper: u32, link: Link, lower: u32) -> bool {
+    fn may_enclose(&self, upper: u32, link: Link, lower: u32, tries: &mut usize) -> bool {
         let (above, below) = (self.class_paths.at(upper), self.class_paths.at(lower));
         let placed = match link.is_direct() {
             true => self.path_parents.parent(below) == Some(above),
             false => above < below && below - above <= self.path_sizes.at(above),
         };
-        placed && self.ids.contains(self.class_ids.at(upper), self.class_ids.at(lower))
+        placed && self.ids.contains(self.class_ids.at(upper), self.class_ids.at(lower), tries)
     }
 
     /// The classes of one side that have a partner on the other. An id contains another only if it has that one's
@@ -130,12 +130,14 @@ impl PathIndex<'_> {
                 *work += tries as u64;
                 return if side == Side::Upper { [&kept, &uppers[done..]].concat() } else { lowers.to_vec() };
             }
-            let bits = self.ids.words(self.class_ids.at(upper)).map(shared).flat_map(ones);
+            let words = self.ids.words(self.class_ids.at(upper));
+            tries += words.len();
+            let bits = words.map(shared).flat_map(ones);
             let under =
                 |bit| filed.partition_point(|entry| entry.0 < bit)..filed.partition_point(|entry| entry.0 <= bit);
             for index in bits.flat_map(under) {
                 tries += 1;
-                if !matched[index] && self.may_enclose(upper, link, filed[index].1) {
+                if !matched[index] && self.may_enclose(upper, link, filed[index].1, &mut tries) {
                     if side == Side::Upper {
                         kept.push(upper);
                         break;

@@ -146,6 +146,14 @@ fn the_path_join_is_not_quadratic_in_the_classes() {
     assert!(step.work < 200 * 1000, "touched {}", step.work);
 }
 
+/// Each level has the ids of all levels below it, and more.
+#[test]
+fn ids_that_would_explode_are_refused() {
+    let mut comb = Model::chain(10_000);
+    (0..60_000).for_each(|leaf| _ = comb.append(leaf / 6, NodeKind::Element, Tag(1 + leaf % 6)));
+    assert!(matches!(PathIndex::build(&comb), Err(Error::TooLarge { .. })));
+}
+
 #[test]
 fn the_longest_twig_runs_on_a_deep_tree() {
     let mut twig = Twig::new(named(0));
