@@ -5,6 +5,7 @@ mod decimal;
 pub(crate) mod statistics;
 #[cfg(test)]
 mod tests;
+pub(crate) mod window;
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
