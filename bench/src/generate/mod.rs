@@ -1,0 +1,64 @@
+//! Seeded generators of XML, at any size and in constant memory.
+
+mod auction;
+mod bibliography;
+mod random;
+
+use std::io::{self, Write};
+
+/// A kind of document.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Shape {
+    /// Flat and regular, like DBLP.
+    Bibliography,
+    /// Deep, with lists inside lists and mixed content, like the items of XMark.
+    Auction,
+}
+
+impl Shape {
+    pub fn name(self) -> &'static str {
+        match self {
+            Shape::Bibliography => "bibliography",
+            Shape::Auction => "auction",
+        }
+    }
+
+    /// Writes a document of just over `bytes`. The same seed and size give the same document.
+    pub fn write(self, out: &mut impl Write, bytes: u64, seed: u64) -> io::Result<()> {
+        out.write_all(b"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n")?;
+        match self {
+            Shape::Bibliography => bibliography::write(out, bytes, seed),
+            Shape::Auction => auction::write(out, bytes, seed),
+        }
+    }
+}
+
+/// Writes the records that `record` makes until they pass `bytes`.
+fn fill(out: &mut impl Write, bytes: u64, mut record: impl FnMut(&mut Vec<u8>) -> io::Result<()>) -> io::Result<()> {
+    let (mut written, mut text) = (0, Vec::new());
+    while written < bytes {
+        text.clear();
+        record(&mut text)?;
+        out.write_all(&text)?;
+        written += text.len() as u64;
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_seed_decides_the_document_and_the_size_is_met() {
+        for shape in [Shape::Bibliography, Shape::Auction] {
+            let document = |seed| {
+                let mut out = Vec::new();
+                shape.write(&mut out, 500_000, seed).unwrap();
+                String::from_utf8(out).unwrap()
+            };
+            assert!(document(1) == document(1) && document(1) != document(2));
+            assert!((500_000..600_000).contains(&document(1).len()));
+        }
+    }
+}

@@ -1,1 +1,0 @@
-//! Data generators and the benchmark driver of twigdex.
