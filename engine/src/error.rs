@@ -56,6 +56,12 @@ impl Error {
         self
     }
 
+    /// Puts the place in the input before the message.
+    pub(crate) fn with_place(mut self, place: &str) -> Error {
+        self.0.message = format!("{place}: {}", self.0.message);
+        self
+    }
+
     /// Blames a part of the query, unless a smaller part has been blamed already.
     pub(crate) fn at(mut self, span: Span) -> Error {
         if matches!(self.0.kind, ErrorKind::Query | ErrorKind::Run) {
@@ -112,3 +118,9 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+impl From<twigdex_store::StoreError> for Error {
+    fn from(error: twigdex_store::StoreError) -> Error {
+        Error::new(ErrorKind::Input, error.to_string())
+    }
+}

@@ -2,6 +2,7 @@
 
 mod error;
 mod notes;
+mod plain;
 mod record;
 mod value;
 

@@ -109,7 +109,8 @@ impl Decimal {
         }
     }
 
-    fn scale(&self) -> u32 {
+    /// How many places it holds after the point, zeros included.
+    pub(crate) fn scale(&self) -> u32 {
         let (Repr::Small(_, scale) | Repr::Wide(_, scale)) = self.0;
         scale
     }
@@ -292,8 +293,12 @@ impl Decimal {
             return None;
         }
         let (a, b, _) = self.aligned_big(other);
-        let quotient = Decimal::from_big(divide(&(a * big_power_of_ten(places)), &b, rounding), places);
-        Some(quotient.reduced().map_or(quotient, |(mantissa, scale)| Decimal::from_scaled(mantissa, scale)))
+        Some(Decimal::from_big(divide(&(a * big_power_of_ten(places)), &b, rounding), places).shortened())
+    }
+
+    /// The same number at its least scale, where arithmetic is cheapest.
+    pub(crate) fn shortened(self) -> Decimal {
+        self.reduced().map_or(self, |(mantissa, scale)| Decimal::from_scaled(mantissa, scale))
     }
 
     /// Rounds to `places` after the point, or before it if negative.

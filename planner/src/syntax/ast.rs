@@ -125,6 +125,8 @@ pub enum ExprKind {
     GroupKey(usize),
     /// An aggregate of the current group, by its place in [`Level::aggregates`].
     GroupAggregate(usize),
+    /// An expression that the planner has taken over, with the number of its plan. The parser makes none.
+    Planned(usize, Box<Expr>),
 }
 
 /// A constant. Numbers keep their spelling.

@@ -1,0 +1,138 @@
+//! What all evaluators of one run share: the query, the caller's variables, opened documents and the clock.
+
+use std::collections::HashMap;
+use std::sync::{Arc, OnceLock};
+
+use parking_lot::Mutex;
+use twigdex_planner::syntax::{Module, QName};
+use twigdex_store::Forest;
+
+use super::atom::Atom;
+use super::node::Origin;
+use super::regex::{Pattern, PatternCache};
+use super::time::Moment;
+use super::{Sequence, fail, quoted};
+use crate::notes::Notes;
+use crate::{ErrorKind, Result};
+
+/// What the caller binds a variable to.
+pub(crate) enum External {
+    /// Untyped text.
+    Text(String),
+    /// The documents of a forest.
+    Document(Forest),
+}
+
+/// Opens local files for `doc()` and `collection()`.
+pub(crate) trait Documents: Sync {
+    fn open(&self, path: &str) -> Result<Forest>;
+}
+
+/// The part of the dynamic context that is the same on every thread.
+pub(crate) struct Environment<'q> {
+    pub(super) module: &'q Module,
+    pub(super) skip_bad_numbers: bool,
+    pub(super) notes: &'q Notes,
+    variables: Vec<(String, External)>,
+    documents: &'q dyn Documents,
+    /// Each source is opened once, so that its nodes keep their identity.
+    opened: Mutex<HashMap<Source, Sequence>>,
+    patterns: Mutex<PatternCache>,
+    now: OnceLock<Moment>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+enum Source {
+    Variable(usize),
+    File(std::path::PathBuf),
+}
+
+impl<'q> Environment<'q> {
+    pub(crate) fn new(
+        module: &'q Module,
+        skip_bad_numbers: bool,
+        notes: &'q Notes,
+        variables: Vec<(String, External)>,
+        documents: &'q dyn Documents,
+    ) -> Environment<'q> {
+        let (opened, patterns, now) = Default::default();
+        Environment { module, skip_bad_numbers, notes, variables, documents, opened, patterns, now }
+    }
+
+    /// What the caller last bound this name to.
+    pub(super) fn external(&self, name: &QName) -> Result<Option<Sequence>> {
+        let written = super::node::NameRef::of(name).to_string();
+        let expanded = format!("Q{{{}}}{}", name.uri, name.local);
+        let Some(at) = self.variables.iter().rposition(|(bound, _)| *bound == written || *bound == expanded) else {
+            return Ok(None);
+        };
+        match &self.variables[at].1 {
+            External::Text(text) => Ok(Some(Atom::Untyped(text.as_str().into()).into())),
+            External::Document(forest) => self.open_once(Source::Variable(at), || Ok(forest.clone())).map(Some),
+        }
+    }
+
+    /// The documents at a local path or a `file:` URI.
+    pub(super) fn documents(&self, uri: &str) -> Result<Sequence> {
+        let path = local_path(uri)?;
+        let source = Source::File(std::fs::canonicalize(&path).unwrap_or_else(|_| path.as_str().into()));
+        self.open_once(source, || self.documents.open(&path))
+            .map_err(|error| if error.kind() == ErrorKind::Input { error.with_code("FODC0002") } else { error })
+    }
+
+    fn open_once(&self, source: Source, open: impl FnOnce() -> Result<Forest>) -> Result<Sequence> {
+        let mut opened = self.opened.lock();
+        if let Some(documents) = opened.get(&source) {
+            return Ok(documents.clone());
+        }
+        let documents: Sequence = Origin::documents(open()?)?.into_iter().collect();
+        opened.insert(source, documents.clone());
+        Ok(documents)
+    }
+
+    pub(super) fn pattern(&self, source: &str, flags: &str) -> Result<Arc<Pattern>> {
+        self.patterns.lock().get(source, flags, || Pattern::new(source, flags).map(Arc::new))
+    }
+
+    /// The same instant throughout the run.
+    pub(super) fn now(&self) -> Result<Moment> {
+        let now = Moment::now()?;
+        Ok(self.now.get_or_init(|| now).clone())
+    }
+}
+
+/// The path that a URI names. Anything that is not on this machine is refused.
+fn local_path(uri: &str) -> Result<String> {
+    let refuse = || fail("FODC0002", format!("{} is not a local file; fetch it first and name the copy", quoted(uri)));
+    let is_scheme = |scheme: &str| scheme.len() > 1 && scheme.chars().all(|c| c.is_ascii_alphanumeric() || c == '+');
+    let path = match uri.split_once(':') {
+        Some((scheme, rest)) if scheme.eq_ignore_ascii_case("file") => {
+            let path = rest.strip_prefix("//localhost").or(rest.strip_prefix("//"));
+            match path {
+                Some(path) if !path.starts_with('/') => return refuse(),
+                _ => percent_decoded(path.unwrap_or(rest)),
+            }
+        }
+        Some((scheme, rest)) if is_scheme(scheme) && rest.starts_with("//") => return refuse(),
+        _ => uri.to_owned(),
+    };
+    match path.as_str() {
+        "" => fail("FODC0002", "the name of the document is empty"),
+        // Here it names a file, not standard input.
+        "-" => Ok("./-".to_owned()),
+        _ if path.starts_with("//") || path.starts_with("\\\\") => refuse(),
+        _ => Ok(path),
+    }
+}
+
+fn percent_decoded(text: &str) -> String {
+    let mut parts = text.split('%');
+    let mut bytes = parts.next().unwrap_or_default().as_bytes().to_vec();
+    for part in parts {
+        match part.split_at_checked(2).and_then(|(hex, rest)| Some((u8::from_str_radix(hex, 16).ok()?, rest))) {
+            Some((byte, rest)) => bytes.extend([byte].iter().chain(rest.as_bytes())),
+            None => bytes.extend(b"%".iter().chain(part.as_bytes())),
+        }
+    }
+    String::from_utf8_lossy(&bytes).into_owned()
+}

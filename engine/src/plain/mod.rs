@@ -1,0 +1,49 @@
+//! The plain evaluator: it walks the query's tree and follows the specification.
+//!
+//! It is the oracle for every strategy, and the fallback for whatever has no fast operator. Operators call it for
+//! one member at a time, so a call sets nothing up, and it reads no node that the expression does not need.
+
+mod analysis;
+mod arithmetic;
+mod atom;
+mod axes;
+mod built;
+mod cast;
+mod compare;
+mod construct;
+mod control;
+mod environment;
+mod equality;
+mod evaluator;
+mod flwor;
+mod flwor_window;
+mod functions;
+mod member;
+mod namespaces;
+mod node;
+mod numbers;
+mod output;
+mod path;
+mod regex;
+mod sequence;
+mod time;
+mod types;
+
+pub(crate) use environment::{Documents, Environment, External};
+pub(crate) use evaluator::{Evaluator, Shortcuts};
+pub(crate) use sequence::{Item, Sequence};
+
+use crate::{Error, Result};
+
+/// A dynamic error with its W3C code.
+#[cold]
+fn fail<T>(code: &str, message: impl Into<String>) -> Result<T> {
+    Err(Error::dynamic(code, message))
+}
+
+/// A value in quotation marks, on one line and cut to a length that suits a message.
+fn quoted(text: &str) -> String {
+    const SHOWN: usize = 60;
+    let shown: String = text.chars().take(SHOWN).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    format!("\"{shown}{}\"", if text.chars().nth(SHOWN).is_some() { "..." } else { "" })
+}
