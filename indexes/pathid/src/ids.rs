@@ -1,7 +1,7 @@
 //! Path ids: for each node, the set of root-to-leaf paths that end at or below it.
 //!
-//! Each distinct set is kept once, and only its 64-bit words that are not zero. Paths are numbered in the preorder of the
-//! summary, so a node's bits lie close together. That is what keeps a treebank's ids small.
+//! Each distinct set is kept once, and only its 64-bit words that are not zero. Paths are numbered in the preorder of
+//! the summary, so a node's bits lie close together. That is what keeps a treebank's ids small.
 
 use std::collections::HashMap;
 

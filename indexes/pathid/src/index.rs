@@ -135,7 +135,8 @@ impl<'a> PathIndex<'a> {
         })
     }
 
-    /// The matches of a twig's output node, ascending: the [path join](Self::path_join), then TwigStack on what is left.
+    /// The matches of a twig's output node, ascending: the [path join](Self::path_join), then TwigStack on what is
+    /// left.
     ///
     /// # Errors
     /// If a listed candidate is not in the tree.
@@ -145,7 +146,7 @@ impl<'a> PathIndex<'a> {
         Ok(Step::new(step.nodes, pruned.work() + step.work))
     }
 
-    /// The same matches by TwigStack alone. O(twig nodes × candidates).
+    /// The same matches by TwigStack alone. O(twig nodes × all their candidates).
     ///
     /// # Errors
     /// If a listed candidate is not in the tree.

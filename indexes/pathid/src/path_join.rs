@@ -7,8 +7,8 @@ use twigdex_labeling::{Candidates, Result};
 use crate::ids::ones;
 use crate::{Link, PathIndex, Twig};
 
-/// How many words and pairs of classes one binary join may read for each class that it is given. Past that it keeps the rest,
-/// which is always safe, so that irregular data cannot make the join quadratic.
+/// How many words and pairs of classes one binary join may read for each class that it is given. Past that it keeps the
+/// rest, which is always safe, so that irregular data cannot make the join quadratic.
 const TRIES_A_CLASS: usize = 32;
 
 /// The candidates that a path join left for each node of a twig. They include every node that is in a match.

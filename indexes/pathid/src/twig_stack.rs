@@ -10,7 +10,7 @@ use twigdex_labeling::{Axis, Candidates, Error, NodeList, NodeTable, Result, Rol
 
 use crate::{Link, Twig};
 
-/// The matches of a twig's output node in any table, ascending. O(twig nodes × candidates).
+/// The matches of a twig's output node in any table, ascending. O(twig nodes × all their candidates).
 ///
 /// # Errors
 /// If a candidate is not in the table, or a twig node asks for a name, which a table does not know: list its nodes, or

@@ -72,7 +72,8 @@ impl<'a> RiTree<'a> {
         found
     }
 
-    /// The nodes that lie wholly within `span`, with one range of rows. Only those that cross its ends are read in vain.
+    /// The nodes that lie wholly within `span`, with one range of rows. Only those that cross its ends are read in
+    /// vain.
     fn within(&self, rows: Range<usize>, span: Range<u32>, work: &mut u64) -> impl Iterator<Item = u32> + use<'_, 'a> {
         let start = self.seek(rows.clone(), (span.start.saturating_add(1), 0), work);
         let end = self.seek(start..rows.end, (span.end.saturating_add(1), 0), work);

@@ -1,4 +1,5 @@
-//! Look-ups in the value index. Texts and numbers are searched in place, and a list is decoded only when it is asked for.
+//! Look-ups in the value index. Texts and numbers are searched in place, and a list is decoded only when it is asked
+//! for.
 
 use std::ops::{Bound, Range, RangeBounds};
 

@@ -114,7 +114,8 @@ pub fn appends_twice(case: &Case, scheme: impl Insert + Reconstruct) {
     });
 }
 
-/// Inserts at random, and checks old and new labels together. The scheme may refuse only where `must_fit` does not hold.
+/// Inserts at random, and checks old and new labels together. The scheme may refuse only where `must_fit` does not
+/// hold.
 fn inserts<S: Insert + Reconstruct>(case: &Case, mut scheme: S, must_fit: impl Fn(&Model, u32, usize) -> bool) {
     let (mut model, mut labels, mut parent) = (case.model.clone(), labels(&scheme), 0);
     for &(pick, place, tag, stay) in &case.insertions {

@@ -114,6 +114,33 @@ fn the_path_join_drops_whole_classes_in_both_directions() {
 }
 
 #[test]
+fn every_node_that_the_path_join_leaves_has_a_partner_by_containment() {
+    check(128, (trees(), 0..TAGS, 0..TAGS), |(model, upper, lower)| {
+        let index = PathIndex::build(&model).unwrap();
+        let mut twig = Twig::new(named(upper));
+        let lower = twig.add(twig.root(), Link::Descendant, named(lower)).unwrap();
+        let pruned = index.path_join(&twig).unwrap();
+        let (uppers, lowers) = (pruned.candidates(twig.root()), pruned.candidates(lower));
+        let id = |node| index.path_id(node).unwrap();
+        let contains = |upper, lower| upper != lower && id(upper) & id(lower) == id(lower);
+        assert!(uppers.iter().all(|&upper| lowers.iter().any(|&lower| contains(upper, lower))));
+        assert!(lowers.iter().all(|&lower| uppers.iter().any(|&upper| contains(upper, lower))));
+    });
+}
+
+#[test]
+fn twigstack_stacks_no_node_that_lacks_a_branch() {
+    let mut model = Model::records(2000, 2);
+    model.append(model.count() - 3, NodeKind::Element, Tag(9));
+    let mut twig = Twig::new(named(1));
+    let [_, field] = [9, 2].map(|tag| twig.add(twig.root(), Link::Descendant, named(tag)).unwrap());
+    twig.set_output(field).unwrap();
+    let step = PathIndex::build(&model).unwrap().twig_stack(&twig).unwrap();
+    assert_eq!(step.nodes, [5999]);
+    assert!(step.work < 2100, "touched {}", step.work);
+}
+
+#[test]
 fn a_treebank_stays_small_and_matches() {
     let tree = &treebank(30_000)[..];
     let index = PathIndex::build(tree).unwrap();
@@ -156,8 +183,10 @@ fn ids_that_would_explode_are_refused() {
 
 #[test]
 fn the_longest_twig_runs_on_a_deep_tree() {
-    let mut twig = Twig::new(named(0));
-    while let Ok(node) = twig.add(twig.output(), Link::Descendant, named(0)) {
+    let nodes: Vec<u32> = (0..515).collect();
+    let mut pairs = nodes.windows(2).map(|pair| Candidates::among(pair).unwrap());
+    let mut twig = Twig::new(pairs.next().unwrap());
+    while let Ok(node) = twig.add(twig.output(), Link::Descendant, pairs.next().unwrap()) {
         twig.set_output(node).unwrap();
     }
     let step = PathIndex::build(&Model::chain(513)).unwrap().matches(&twig).unwrap();
