@@ -3,6 +3,7 @@
 mod error;
 mod notes;
 mod plain;
+mod plain_group;
 mod record;
 mod value;
 

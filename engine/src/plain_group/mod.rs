@@ -1,0 +1,33 @@
+//! The plain form of `group` and `rows`: every member in memory, and each rule of the language in one place.
+//!
+//! It is the oracle for the grouping strategies, so it is written to be plainly right, not fast.
+
+mod keys;
+mod level;
+mod order;
+mod rows;
+
+use twigdex_planner::syntax::{Expr, Group};
+
+pub(crate) use rows::rows;
+
+use crate::plain::{Evaluator, Item};
+use crate::{Record, Result};
+
+/// The records of a `group` query.
+pub(crate) fn group(evaluator: &mut Evaluator, group: &Group) -> Result<Vec<Record>> {
+    let members = members(evaluator, &group.members, group.filter.as_ref())?;
+    let all: Vec<usize> = (0..members.len()).collect();
+    level::Readings::take(evaluator, &group.level, &members)?.records(evaluator, &all)
+}
+
+/// The nodes that `selected` gives and that pass `filter`.
+fn members(evaluator: &mut Evaluator, selected: &Expr, filter: Option<&Expr>) -> Result<Vec<Item>> {
+    let mut members = Vec::new();
+    for member in evaluator.members(selected)? {
+        if filter.map_or(Ok(true), |filter| evaluator.member_test(filter, &member))? {
+            members.push(member);
+        }
+    }
+    Ok(members)
+}

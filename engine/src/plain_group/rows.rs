@@ -1,0 +1,97 @@
+//! `rows`, with its columns given or found in the data.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use twigdex_labeling::Axis;
+use twigdex_planner::syntax::{
+    AxisStep, Cut, Expr, ExprKind, Function, NameTest, NodeTest, Path, Rows, Span, Start, Step,
+};
+
+use super::order;
+use crate::plain::{Evaluator, Item};
+use crate::{Record, Result, Schema, Value};
+
+/// The columns and the records of a `rows` query.
+pub(crate) fn rows(evaluator: &mut Evaluator, rows: &Rows) -> Result<(Schema, Vec<Record>)> {
+    let members = super::members(evaluator, &rows.members, rows.filter.as_ref())?;
+    let mut entries = Vec::new();
+    for (place, member) in members.iter().enumerate() {
+        entries.push((order::terms(&rows.order, |expr| evaluator.member_cell(expr, member))?, place));
+    }
+    let kept = order::sort_and_cut(entries, &rows.order, rows.limit.map(Cut::Limit)).into_iter();
+    let (columns, table): (_, Vec<Vec<Value>>) = match &rows.columns {
+        Some(columns) => {
+            let row =
+                |at: usize| columns.iter().map(|column| evaluator.member_cell(&column.expr, &members[at])).collect();
+            (columns.iter().map(|column| column.name.clone()).collect(), kept.map(row).collect::<Result<_>>()?)
+        }
+        None => {
+            let fields = Fields::find(evaluator, &members, rows.members.span)?;
+            (fields.names(), kept.map(|place| fields.row(place)).collect())
+        }
+    };
+    let records = table.into_iter().map(|values| Record { values, levels: Vec::new() }).collect();
+    Ok((Schema { columns, levels: Vec::new() }, records))
+}
+
+/// The attributes and childless child elements of all the members.
+#[derive(Default)]
+struct Fields {
+    /// In order of first appearance: the name as written, and whether it ever repeats within a member.
+    columns: Vec<(String, bool)>,
+    /// For each member, its values by column.
+    values: Vec<BTreeMap<usize, Vec<Value>>>,
+}
+
+impl Fields {
+    fn find(evaluator: &mut Evaluator, members: &[Item], span: Span) -> Result<Fields> {
+        let kinds = [Axis::Attribute, Axis::Child].map(|axis| (axis, leaves(axis, span)));
+        let (mut fields, mut places) = (Fields::default(), HashMap::new());
+        for member in members {
+            let mut own = BTreeMap::<usize, Vec<Value>>::new();
+            for (axis, (names, nodes)) in &kinds {
+                let names = evaluator.member_values(names, member)?;
+                for (name, value) in names.into_iter().zip(evaluator.member_values(nodes, member)?) {
+                    let place = *places.entry((*axis, name.to_string())).or_insert_with(|| {
+                        fields.columns.push((name.to_string(), false));
+                        fields.columns.len() - 1
+                    });
+                    fields.columns[place].1 |= own.contains_key(&place);
+                    own.entry(place).or_default().push(value);
+                }
+            }
+            fields.values.push(own);
+        }
+        Ok(fields)
+    }
+
+    /// Without prefixes, and with `_2` and so on after a name that is taken.
+    fn names(&self) -> Vec<String> {
+        let mut taken = HashSet::new();
+        let unique = |(written, _): &(String, bool)| {
+            let local = written.rsplit(':').next().unwrap_or(written);
+            let mut candidates = [local.to_owned()].into_iter().chain((2u64..).map(|n| format!("{local}_{n}")));
+            candidates.find(|name| taken.insert(name.clone())).unwrap_or_default()
+        };
+        self.columns.iter().map(unique).collect()
+    }
+
+    fn row(&self, member: usize) -> Vec<Value> {
+        let cell = |(place, (_, repeats)): (usize, &(String, bool))| {
+            let mut values = self.values[member].get(&place).cloned().unwrap_or_default();
+            if *repeats { Value::List(values) } else { values.pop().unwrap_or(Value::Null) }
+        };
+        self.columns.iter().enumerate().map(cell).collect()
+    }
+}
+
+/// `axis::*[not(*)] ! name()`, and `axis::*[not(*)]`.
+fn leaves(axis: Axis, span: Span) -> (Expr, Expr) {
+    let expr = |kind| Expr { kind, span };
+    let any = |axis, predicates| {
+        let step = AxisStep { axis, test: NodeTest::principal(axis, NameTest::Any), predicates, span };
+        expr(ExprKind::Path(Path { start: Start::Context, steps: vec![Step::Axis(step)] }))
+    };
+    let nodes = any(axis, vec![expr(ExprKind::Call(Function::Not, vec![any(Axis::Child, Vec::new())]))]);
+    (expr(ExprKind::Map(nodes.clone().into(), expr(ExprKind::Call(Function::Name, Vec::new())).into())), nodes)
+}
