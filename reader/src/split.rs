@@ -10,13 +10,15 @@ use crate::error::{Error, Problem};
 use crate::input::Input;
 use crate::place::{MARGIN, is_continuation};
 use crate::pool::Pooled;
-use crate::syntax::is_ascii_name_char;
+use crate::syntax::{is_ascii_name_char, is_space};
 use crate::tokenize::{Block, Context};
 
 /// How far back a cut looks for the start of a CDATA section or comment that it would fall in.
 const LOOK_BACK: usize = 16 << 10;
 /// A run without `<` is cut once it is this many times the chunk size, so that a huge text needs no huge buffer.
 const LONGEST: usize = 4;
+/// What has gone on this long after an `&` is no reference, and is cut like any text.
+const LARGEST: usize = 256 << 20;
 
 /// Cuts one document into [`Block`]s.
 pub struct Splitter {
@@ -112,11 +114,18 @@ fn cut_in_text(bytes: &[u8], size: usize) -> Option<usize> {
             || bytes[cut - 1..].starts_with(b"]]>")
             || bytes[cut.saturating_sub(2)..].starts_with(b"]]>")
     };
-    // Four continuation bytes in a row are no character.
-    let cut = (size.saturating_sub(3).max(1)..=size).rev().find(|&cut| !splits(cut)).or((size > 4).then_some(size))?;
-    let in_reference = |&byte: &u8| is_ascii_name_char(byte) || byte == b'#' || !byte.is_ascii();
+    // A lenient reading drops illegal characters, and what stands around one then comes together.
+    let is_dropped = |byte: u8| byte < b' ' && !is_space(byte);
+    let is_calm = |cut: usize| !matches!(bytes[cut - 1], b']' | b'\r' | 0xBE | 0xBF) && !is_dropped(bytes[cut - 1]);
+    let mut cuts = (1..=size).rev().take(1024).filter(|&cut| !splits(cut));
+    let cut = match cuts.clone().find(|&cut| is_calm(cut)) {
+        Some(cut) => cut,
+        None if size < 1024 => return None,
+        None => cuts.next().unwrap_or(size),
+    };
+    let in_reference = |&byte: &u8| is_ascii_name_char(byte) || byte == b'#' || !byte.is_ascii() || is_dropped(byte);
     match memrchr(b'&', &bytes[..cut]) {
-        Some(at) if bytes[at + 1..cut].iter().all(in_reference) => Some(at).filter(|&at| at > 0),
+        Some(at) if size < LARGEST && bytes[at + 1..cut].iter().all(in_reference) => Some(at).filter(|&at| at > 0),
         _ => Some(cut),
     }
 }

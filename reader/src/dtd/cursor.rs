@@ -110,6 +110,8 @@ impl<'a> Parser<'a> {
 
     /// Fails at the end of the present text.
     pub fn unclosed<T>(&mut self, what: &str) -> Parsed<T> {
+        // A lenient reading goes on after this, and must not search all the text again and again.
+        self.allowance -= self.rest().len() as i64;
         self.ran_out |= self.below.is_empty();
         broken(format!("{what} is never closed"))
     }
@@ -251,14 +253,19 @@ impl<'a> Parser<'a> {
                 Err(reason) => self.miss(format!("the DTD's part \"{}\" {reason}", brief(&system))),
             },
             None if self.request.standalone => return broken(format!("`%{};` is not declared", brief(name))),
-            None => self.miss(format!("the DTD's `%{};` is not declared", brief(name))),
+            None => {
+                self.dtd.unread.get_or_insert_with(|| format!("the DTD's `%{};` is not declared", brief(name)));
+                None
+            }
         };
         // Opening a file costs as much as a good deal of text, even if the file is empty.
         self.charge(frame.as_ref().map_or(256, |frame| frame.text.len() + if frame.file.is_some() { 256 } else { 0 }))?;
         Ok(frame.map(|frame| Frame { entity: Some(name.into()), ..frame }))
     }
 
+    /// Notes a file that is not read.
     pub fn miss(&mut self, what: String) -> Option<Frame> {
+        self.dtd.lacks_file = true;
         self.dtd.unread.get_or_insert(what);
         None
     }

@@ -13,6 +13,7 @@ use foldhash::HashMap;
 pub(crate) use self::files::Recent;
 pub(crate) use self::subset::{Request, read};
 use crate::error::{ErrorKind, Problem, brief};
+use crate::event::Event;
 use crate::options::Mode;
 
 /// How an entity is expanded.
@@ -35,6 +36,8 @@ pub(crate) enum Form {
 pub(crate) struct Entity {
     pub text: Range<usize>,
     pub form: Form,
+    /// What one use counts for against the limit: its bytes, and about those of the events that it makes.
+    pub weight: usize,
 }
 
 /// What a reference by name stands for.
@@ -83,6 +86,8 @@ pub(crate) struct Dtd {
     mode: Mode,
     /// Whether declarations may lie where a reader need not look.
     open_ended: bool,
+    /// Whether a file was not read, which may well declare what seems undeclared.
+    lacks_file: bool,
 }
 
 impl Dtd {
@@ -94,7 +99,7 @@ impl Dtd {
         match self.mode {
             Mode::Lenient => html().unwrap_or(Meaning::Kept),
             Mode::Default if self.unread.is_some() => html().unwrap_or(Meaning::Undeclared),
-            Mode::Strict if self.open_ended => Meaning::Skipped,
+            Mode::Strict if self.open_ended && !self.lacks_file => Meaning::Skipped,
             _ => Meaning::Undeclared,
         }
     }
@@ -132,8 +137,10 @@ impl Dtd {
             len if len <= name.len() + 2 => Form::Short,
             _ => Form::Plain,
         });
+        let events = if text.contains('<') { text.matches(['<', '=']).count() } else { 0 };
+        let weight = text.len() + events * size_of::<Event>();
         let text = self.store(text);
-        self.entities.insert(name.into(), Entity { text, form });
+        self.entities.insert(name.into(), Entity { text, form, weight });
     }
 
     /// The first declaration of an attribute holds.

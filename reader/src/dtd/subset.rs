@@ -105,11 +105,9 @@ impl Parser<'_> {
         };
         // A declaration may be broken only because a parameter entity in it came from a part that is missing.
         let excused = self.mode() == Mode::Lenient || (self.top.external && self.dtd.unread.is_some());
-        if !excused || self.is_starved() || matches!(kind, ErrorKind::Limit(_) | ErrorKind::Io) {
+        if !excused || self.is_starved() || self.allowance < 0 || matches!(kind, ErrorKind::Limit(_) | ErrorKind::Io) {
             return Err(failure);
         }
-        // A failed search may have crossed all the text; charging for it keeps many of them from taking long.
-        self.charge(self.rest().len().min(1 << 20) / 64)?;
         self.ran_out = false;
         match skipped {
             Some((count, _)) => *count += 1,

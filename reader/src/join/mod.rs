@@ -144,7 +144,8 @@ impl Joiner {
             None => None,
         };
         let rest = &block.buffer.bytes()[tape.legal..];
-        if !rest.is_empty() && !(block.last && is_cut_character(rest)) {
+        let is_cut_off = block.last && is_cut_character(rest);
+        if !rest.is_empty() && !is_cut_off {
             let illegal = block.buffer.text()[tape.legal..].chars().next().map(syntax::illegal_character);
             let problem = illegal.unwrap_or_else(|| encoding::bad_bytes(self.context.encoding, rest[0]));
             return Err(Fault { at: tape.legal, problem });

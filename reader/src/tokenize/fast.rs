@@ -131,25 +131,29 @@ impl<'a, S: Simd> Bytes<'a, S> {
         }
     }
 
-    /// Looks up the name that starts at `at` and ends before `limit`. Gives its slot and its end.
+    /// The end of the name that starts at `at`, if that is before `limit`. Only the cache can tell if it is a name.
     #[inline(always)]
-    fn name<const ELEMENT: bool>(self, slots: &[Slot; SLOTS], at: usize, limit: usize) -> Option<(usize, usize)> {
-        let (simd, mut end) = (self.simd, at);
+    fn name_end<const ELEMENT: bool>(self, mut at: usize, limit: usize) -> Option<usize> {
         loop {
-            let bytes = self.load(end);
+            let (simd, bytes) = (self.simd, self.load(at));
             let stops = if ELEMENT {
                 simd.at_most(bytes, b' ') | simd.equal(bytes, b'>') | simd.equal(bytes, b'/')
             } else {
                 simd.equal(bytes, b'=')
             };
-            end += stops.trailing_zeros() as usize;
-            if end >= limit {
+            at += stops.trailing_zeros() as usize;
+            if at >= limit {
                 return None;
             }
             if stops != 0 {
-                break;
+                return Some(at);
             }
         }
+    }
+
+    /// The slot of a name within the text.
+    #[inline(always)]
+    fn slot<const ELEMENT: bool>(self, slots: &[Slot; SLOTS], at: usize, end: usize) -> Option<usize> {
         let len = end - at;
         let short = len.min(8);
         let mask = u64::MAX >> ((64 - 8 * short) % 64);
@@ -162,10 +166,33 @@ impl<'a, S: Simd> Bytes<'a, S> {
                 break;
             }
             if slot.key == key && self.same(at, slot.name as usize, len) {
-                return Some((index, end));
+                return Some(index);
             }
         }
         None
+    }
+
+    /// Finds the `=` and the closing quote of the attribute at `at`, both before `limit`, and tells whether the value
+    /// has a tab or line end.
+    #[inline(always)]
+    fn attribute(self, at: usize, limit: usize) -> Option<(usize, usize, bool)> {
+        let equals = self.name_end::<false>(at, limit)?;
+        let quote = self.byte(equals + 1);
+        // Each attribute starts where the last one ends, so the wait for that end sets the pace. Taking the second `"`
+        // in sight finds it with one load instead of three in a row; the others then only confirm it.
+        let (simd, low, high) = (self.simd, self.load(at), self.load(at + 32));
+        let quotes = u64::from(simd.equal(low, b'"')) | u64::from(simd.equal(high, b'"')) << 32;
+        let later = quotes & quotes.wrapping_sub(1);
+        let close = at + later.trailing_zeros() as usize;
+        if later != 0 && close < limit && at + quotes.trailing_zeros() as usize == equals + 1 {
+            let controls = u64::from(simd.at_most(low, 0x1F)) | u64::from(simd.at_most(high, 0x1F)) << 32;
+            return Some((equals, close, controls & (later ^ (later - 1)) != 0));
+        }
+        if !matches!(quote, b'"' | b'\'') {
+            return None;
+        }
+        let (close, controls) = self.value(equals + 2, quote, limit)?;
+        Some((equals, close, controls))
     }
 
     /// Finds the closing quote before `limit`, and tells whether a tab or line end comes before it.
@@ -265,7 +292,8 @@ impl<S: Simd> Loop<'_, '_, S> {
 
     #[inline(always)]
     fn start_tag(&mut self, mut event: Event, open: usize, next: usize) -> Option<usize> {
-        let (slot, name_end) = self.bytes.name::<true>(self.slots, open + 1, next)?;
+        let name_end = self.bytes.name_end::<true>(open + 1, next)?;
+        let slot = self.bytes.slot::<true>(self.slots, open + 1, name_end)?;
         event.meta |= self.slots[slot].meta;
         let start = self.tokenizer.tape.events.len();
         self.tokenizer.tape.events.push(event);
@@ -300,13 +328,12 @@ impl<S: Simd> Loop<'_, '_, S> {
             if matches!(bytes.byte(at), 0..=b' ' | b'/' | b'>') {
                 continue;
             }
-            let (slot, equals) = bytes.name::<false>(self.slots, at, next)?;
-            let (slot, quote) = (&mut self.slots[slot], bytes.byte(equals + 1));
-            if std::mem::replace(&mut slot.seen, open as u32 + 1) == open as u32 + 1 || !matches!(quote, b'"' | b'\'') {
+            let (equals, close, controls) = bytes.attribute(at, next)?;
+            let slot = &mut self.slots[bytes.slot::<false>(self.slots, at, equals)?];
+            if std::mem::replace(&mut slot.seen, open as u32 + 1) == open as u32 + 1 {
                 return None;
             }
             let meta = slot.meta;
-            let (close, controls) = bytes.value(equals + 2, quote, next)?;
             let flags = self.pass_specials(close)? | if controls { flag::DECODE } else { 0 };
             self.tokenizer.tape.events.push(Event::new(meta | flags, equals + 2..close));
             at = close + 1;

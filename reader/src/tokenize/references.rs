@@ -99,7 +99,7 @@ impl<'a> Expander<'a> {
         match &entity.form {
             Form::Refused(problem) => return Err(Problem::clone(problem).at(at)),
             Form::Short => {}
-            Form::Plain => self.charge(entity.text.len(), at)?,
+            Form::Plain => self.charge(entity.weight, at)?,
             Form::Rich | Form::External => {
                 if self.active.iter().any(|&active| std::ptr::eq(active, entity)) {
                     let message = format!("the entity `&{};` refers to itself", brief(name));
@@ -108,7 +108,7 @@ impl<'a> Expander<'a> {
                 if self.active.len() as u64 >= self.limits.get(Limit::EntityDepth) {
                     return Err(self.limits.exceeded(Limit::EntityDepth).at(at));
                 }
-                self.charge(entity.text.len(), at)?;
+                self.charge(entity.weight, at)?;
                 return Ok(Some(entity));
             }
         }

@@ -121,10 +121,10 @@ impl<'a> Tokenizer<'a> {
     }
 
     fn attribute(&mut self, start: usize, at: usize) -> Result<usize, Stop> {
+        let name = self.name(at, "an attribute, `>` or `/>`", "correct the tag, or close it")?;
         if (self.tape.events.len() - start) as u64 > self.context.limits.get(Limit::Attributes) {
             return Err(self.context.limits.exceeded(Limit::Attributes).at(at).into());
         }
-        let name = self.name(at, "an attribute, `>` or `/>`", "correct the tag, or close it")?;
         let mut meta = self.written_name(name, false, at)? | self.origin;
         if !self.mark_seen(Event::new(meta, 0..0).name(), start) {
             let message = format!("the attribute `{}` appears twice on one element", brief(name));
@@ -161,8 +161,12 @@ impl<'a> Tokenizer<'a> {
         for index in start + 1..self.tape.events.len() {
             let event = self.tape.events[index];
             self.mark_seen(event.name(), start);
-            if event.kind() == EventKind::Attribute && !event.has(flag::TYPE) {
-                let flags = list.type_of(self.tape.names.get(event.name()).qualified());
+            if !event.has(flag::TYPE) {
+                let flags = match (event.kind(), self.tape.names.get(event.name()).qualified()) {
+                    (EventKind::Attribute, name) => list.type_of(name),
+                    (_, "") => list.type_of("xmlns").min(flag::TOKENS),
+                    (_, prefix) => list.type_of(&format!("xmlns:{prefix}")).min(flag::TOKENS),
+                };
                 let spaced = flags != 0 && self.text.as_bytes()[event.range()].contains(&b' ');
                 self.tape.events[index].meta |= flags | if spaced { flag::DECODE } else { 0 };
             }

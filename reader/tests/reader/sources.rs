@@ -1,0 +1,192 @@
+//! Folders, globs, packed files and archives.
+
+use std::path::Path;
+
+use twigdex_reader::{Entry, Error, INDEX_MAGIC, Options, Sources};
+
+use crate::dtd::folder;
+use crate::trace::{read_source, refused};
+
+/// Each entry as its name after `base` and its trace. All are gathered first, and then read last to first.
+fn list(sources: &mut Sources, base: &Path, options: &Options) -> Result<Vec<String>, Error> {
+    let short = |name: &str| Path::new(name).strip_prefix(base).unwrap().display().to_string().replace('\\', "/");
+    let describe = |entry| match entry {
+        Entry::Document(source) => Ok(format!("{} {}", short(source.name()), read_source(source, options)?.0)),
+        Entry::Index(path) => Ok(format!("{} index", short(path.to_str().unwrap()))),
+    };
+    let mut lines =
+        sources.collect::<Result<Vec<_>, _>>()?.into_iter().rev().map(describe).collect::<Result<Vec<_>, Error>>()?;
+    lines.reverse();
+    Ok(lines)
+}
+
+#[test]
+fn folders_and_globs_come_in_order_of_name() {
+    let long = format!("<c>{}</c>", " ".repeat(9000));
+    let folder = folder(&[
+        ("b.xml", "<b/>"),
+        ("a/z", "<z/>"),
+        ("c.xml", &long),
+        ("a/a.dtd", "<!-- c --><!ENTITY e 'x'>"),
+        ("page.html", "<!DOCTYPE html><p>"),
+        ("notes.txt", &"words ".repeat(2000)),
+        (".git/x.xml", "<x/>"),
+    ]);
+    let (base, options) = (folder.path(), Options::default());
+    std::fs::write(base.join("i.twx"), INDEX_MAGIC).unwrap();
+    let long = format!("c.xml (c {:?})", " ".repeat(9000));
+    let mut sources = Sources::path(base, &options);
+    let total = sources.total_bytes();
+    assert_eq!(list(&mut sources, base, &options).unwrap(), ["a/z (z)", "b.xml (b)", &long]);
+    assert!(sources.take_warnings()[0].message().starts_with("passed over 5 files"));
+    assert_eq!(Some(sources.progress().consumed()), total);
+    let listed = |pattern| list(&mut Sources::path(base.join(pattern), &options), base, &options);
+    assert_eq!(listed("*").unwrap(), ["a/z (z)", "b.xml (b)", &long, "i.twx index"]);
+    assert_eq!(listed("**/*").unwrap(), listed("*").unwrap());
+    assert_eq!(listed("i.twx").unwrap(), ["i.twx index"]);
+    refused(listed("*.json"), &["no file matches"]);
+    refused(listed("*.txt"), &["no XML document", "notes.txt"]);
+    refused(listed("gone.xml"), &["gone.xml", "no such file"]);
+}
+
+fn piped(bytes: &[u8], options: &Options) -> Result<Vec<String>, Error> {
+    list(
+        &mut Sources::from_reader("in", Box::new(std::io::Cursor::new(bytes.to_vec())), options),
+        Path::new(""),
+        options,
+    )
+}
+
+#[test]
+fn a_named_input_that_is_not_xml_is_described() {
+    let cases: [(&[u8], &str); 6] = [
+        (b"", "empty"),
+        (b" [1]", "JSON"),
+        (b"a,b\n1,2", "CSV"),
+        (b"%PDF-1.7", "PDF"),
+        (b"<!ELEMENT a ANY>", "--dtd"),
+        (&INDEX_MAGIC, "index"),
+    ];
+    for (bytes, words) in cases {
+        refused(piped(bytes, &Options::default()), &[words]);
+    }
+}
+
+#[cfg(all(feature = "gzip", feature = "bzip2", feature = "xz", feature = "zstd", feature = "zip", feature = "tar"))]
+mod packed {
+    use std::io::{Cursor, Read, Write};
+
+    use twigdex_reader::{ErrorKind, Limit, Limits, Mode};
+
+    use super::*;
+
+    fn drain(mut reader: impl Read) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        reader.read_to_end(&mut bytes).unwrap();
+        bytes
+    }
+
+    fn gzip(bytes: &[u8]) -> Vec<u8> {
+        drain(flate2::read::GzEncoder::new(bytes, flate2::Compression::fast()))
+    }
+
+    fn bzip2(bytes: &[u8]) -> Vec<u8> {
+        drain(bzip2::read::BzEncoder::new(bytes, bzip2::Compression::fast()))
+    }
+
+    fn xz(bytes: &[u8]) -> Vec<u8> {
+        let mut writer = lzma_rust2::XzWriter::new(Vec::new(), lzma_rust2::XzOptions::with_preset(0)).unwrap();
+        writer.write_all(bytes).unwrap();
+        writer.finish().unwrap()
+    }
+
+    fn zstd(bytes: &[u8]) -> Vec<u8> {
+        zstd::encode_all(bytes, 1).unwrap()
+    }
+
+    fn tar(members: &[(&str, &[u8])]) -> Vec<u8> {
+        let mut builder = tar::Builder::new(Vec::new());
+        for &(name, bytes) in members {
+            let mut header = tar::Header::new_gnu();
+            header.set_size(bytes.len() as u64);
+            builder.append_data(&mut header, name, bytes).unwrap();
+        }
+        builder.into_inner().unwrap()
+    }
+
+    fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
+        let mut writer = zip::ZipWriter::new(Cursor::new(Vec::new()));
+        for &(name, bytes) in members {
+            writer.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+            writer.write_all(bytes).unwrap();
+        }
+        writer.finish().unwrap().into_inner()
+    }
+
+    /// Long enough to be unpacked on another thread.
+    fn long() -> (String, String) {
+        let text: String = (0..50_000).map(|n| format!("{n} ")).collect();
+        (format!("<a>{text}</a>"), format!("(a {text:?})"))
+    }
+
+    #[test]
+    fn each_packing_whole_in_two_streams_and_cut_off() {
+        let ((xml, trace), options) = (long(), Options::default());
+        for pack in [gzip, bzip2, xz, zstd] {
+            let (first, second) = xml.as_bytes().split_at(9999);
+            let packed = [pack(first), pack(second)].concat();
+            assert_eq!(piped(&packed, &options).unwrap(), [format!("in {trace}")]);
+            for cut in [20, packed.len() / 2, packed.len() - 1] {
+                assert_eq!(refused(piped(&packed[..cut], &options), &["truncated"]).kind(), ErrorKind::CutOff);
+            }
+            let repaired = piped(&packed[..packed.len() / 2], &options.clone().mode(Mode::Lenient)).unwrap();
+            assert!(repaired[0].starts_with("in (a \"0 1 2 "));
+        }
+    }
+
+    #[test]
+    fn archives_nest_and_their_members_read_in_any_order() {
+        let ((xml, trace), options, deep) = (long(), Options::default(), "d/".repeat(80) + "b.xml");
+        let inner = zip(&[("z.xml.gz", &gzip(b"<z/>")), ("read.me", b"words"), ("y.xml", xml.as_bytes())]);
+        let outer = gzip(&tar(&[(&deep, xml.as_bytes()), ("skip.bin", &[0; 9000]), ("a.zip", &inner)]));
+        let expected =
+            [format!("in/{deep} {trace}"), format!("in/a.zip/y.xml {trace}"), "in/a.zip/z.xml.gz (z)".into()];
+        assert_eq!(piped(&outer, &options).unwrap(), expected);
+        let folder = folder(&[]);
+        std::fs::write(folder.path().join("a.zip"), &inner).unwrap();
+        let listed = list(&mut Sources::path(folder.path(), &options), folder.path(), &options).unwrap();
+        assert_eq!(listed, [&expected[1][3..], &expected[2][3..]]);
+    }
+
+    #[test]
+    fn damage_to_an_archive_is_an_error() {
+        let (options, members) = (Options::default(), [("a.xml", &b"<a>one</a>"[..]), ("b.xml", b"<b/>")]);
+        let mut flipped = zip(&members);
+        let at = flipped.windows(3).position(|bytes| bytes == b"one").unwrap();
+        flipped[at] = b'O';
+        refused(piped(&flipped, &options), &["in/a.xml", "checksum"]);
+        refused(piped(&flipped[..60], &options), &["zip", "truncated"]);
+        for cut in [515, 1024, 1100] {
+            refused(piped(&tar(&members)[..cut], &options), &["tar", "truncated"]);
+        }
+        refused(piped(&(0..9).fold(b"<a/>".to_vec(), |bytes, _| gzip(&bytes)), &options), &["eight times"]);
+    }
+
+    #[test]
+    fn a_compression_bomb_is_refused_and_the_limit_can_be_raised() {
+        let bomb = [zstd(b"<a/>"), zstd(&vec![b' '; 4 << 20]).repeat(10)].concat();
+        let unpack = |options: &Options| {
+            let entry = Sources::from_reader("in", Box::new(Cursor::new(bomb.clone())), options).next();
+            let Some(Ok(Entry::Document(source))) = entry else { panic!("{entry:?}") };
+            let (mut splitter, _) = twigdex_reader::open(source, options).unwrap();
+            std::iter::from_fn(|| splitter.next_block().unwrap()).map(|block| block.byte_len()).sum::<usize>()
+        };
+        assert!(unpack(&Options::default()) < 34 << 20);
+        assert_eq!(
+            unpack(&Options::default().limits(Limits::default().with(Limit::UnpackRatio, 1 << 20))),
+            4 + (40 << 20)
+        );
+        let hidden = [zstd(&tar(&[("a.xml", b"<a/>")])), zstd(&vec![0; 4 << 20]).repeat(10)].concat();
+        refused(piped(&hidden, &Options::default()), &["--limit unpack-ratio="]);
+    }
+}
