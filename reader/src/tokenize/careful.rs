@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use memchr::memmem;
 
-use super::fast::{Cache, Open};
+use super::cache::Cache;
+use super::fast::Open;
 use super::{Anchor, Budget, Context, Expander, Tape};
 use crate::dtd::Entity;
 use crate::error::{Fault, Problem, brief};

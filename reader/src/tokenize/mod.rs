@@ -3,6 +3,8 @@
 //! `scan` lists the places of interest. `fast` then takes every ordinary tag whose names it has met, and hands anything
 //! else, one token at a time, to `careful`, which knows the whole grammar and words every fault.
 
+mod bytes;
+mod cache;
 mod careful;
 mod fast;
 mod namespaces;
@@ -105,7 +107,7 @@ impl Recycle for Tape {
 #[derive(Debug, Default)]
 struct Scratch {
     marks: Marks,
-    cache: fast::Cache,
+    cache: cache::Cache,
 }
 
 impl Recycle for Scratch {
