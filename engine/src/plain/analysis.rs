@@ -1,6 +1,6 @@
 //! What can be told of a predicate without evaluating it.
 
-use twigdex_planner::syntax::{Expr, ExprKind, Function, Literal, Path, Start, Step};
+use twigdex_planner::syntax::{CompareOp, Expr, ExprKind, Function, Literal, Path, Start, Step};
 
 /// Whether `found` holds for the expression, or for a part of it that has the same focus.
 fn in_own_focus(expr: &Expr, found: fn(&ExprKind) -> bool) -> bool {
@@ -53,10 +53,18 @@ fn is_never_number(expr: &Expr) -> bool {
     }
 }
 
-/// The `k` of `[k]`.
-pub(super) fn literal_position(predicate: &Expr) -> Option<usize> {
-    match &predicate.kind {
+/// A position after which it keeps nothing: the `k` of `[k]` or of `[position() <= k]`.
+pub(super) fn last_position(predicate: &Expr) -> Option<usize> {
+    let integer = |expr: &Expr| match &expr.kind {
         ExprKind::Literal(Literal::Integer(digits)) => digits.parse().ok(),
         _ => None,
+    };
+    match &predicate.kind {
+        ExprKind::Compare(_, CompareOp::Eq | CompareOp::Lt | CompareOp::Le, left, right)
+            if matches!(left.kind, ExprKind::Call(Function::Position, _)) =>
+        {
+            integer(right)
+        }
+        _ => integer(predicate),
     }
 }

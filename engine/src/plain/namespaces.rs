@@ -119,6 +119,7 @@ impl Trees<'_> {
 
 /// Outer bindings go first, as they were written.
 fn inherit(inner: &mut Namespaces, mut outer: Namespaces) {
+    inner.retain(|repeated| !outer.contains(repeated));
     outer.retain(|(prefix, _)| inner.iter().all(|(hiding, _)| hiding != prefix));
     inner.splice(0..0, outer);
 }

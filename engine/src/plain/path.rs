@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use twigdex_labeling::{Axis, NodeKind};
 use twigdex_planner::syntax::{AxisStep, Expr, NodeTest, Path, SetOp, Start, Step};
 
-use super::analysis::{ignores_position, is_same_for_all, literal_position};
+use super::analysis::{ignores_position, is_same_for_all, last_position};
 use super::atom::Atom;
 use super::axes::all;
 use super::evaluator::{Focus, truth};
@@ -156,7 +156,7 @@ impl Evaluator<'_> {
 
     fn axis_step(&mut self, contexts: Sequence, walk: &Walk<'_>, want: Want) -> Result<Sequence> {
         let limit = match (walk.after.first(), want) {
-            (Some(predicate), _) => literal_position(predicate),
+            (Some(predicate), _) => last_position(predicate),
             (None, Want::Any) => Some(1),
             (None, Want::First) if !walk.axis.is_reverse() => Some(1),
             _ => None,
@@ -216,7 +216,7 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn filter(&mut self, base: &Expr, predicates: &[Expr], focus: &Focus<'_>) -> Result<Sequence> {
-        let want = if predicates.first().and_then(literal_position) == Some(1) { Want::First } else { Want::All };
+        let want = if predicates.first().and_then(last_position) == Some(1) { Want::First } else { Want::All };
         let items = self.eval_wanting(base, focus, want)?;
         self.apply_predicates(items, predicates)
     }
@@ -233,9 +233,9 @@ impl Evaluator<'_> {
                 };
                 continue;
             }
-            let mut wanted = predicates.get(at + 1).and_then(literal_position).unwrap_or(usize::MAX);
+            let mut wanted = predicates.get(at + 1).and_then(last_position).unwrap_or(usize::MAX);
             let mut kept = Builder::default();
-            for (item, position) in items.into_iter().zip(1..) {
+            for (item, position) in items.into_iter().zip(1..=last_position(predicate).unwrap_or(size)) {
                 if wanted == 0 {
                     break;
                 }

@@ -18,6 +18,8 @@ use crate::{Error, Result};
 const MAX_NESTING: usize = 50;
 /// The steps back that one search may take. Only back-references and the `m` flag make it take any.
 const MAX_BACKTRACKING: usize = 50_000_000;
+/// The bytes that a compiled pattern may take. `\w{1,200}` needs over 10 MB, as `\w` has hundreds of ranges.
+const MAX_COMPILED: usize = 64 << 20;
 const CACHED_PATTERNS: usize = 64;
 
 const CATEGORIES: &str =
@@ -68,8 +70,13 @@ impl Pattern {
         let invalid =
             |why: &str| Error::dynamic("FORX0002", format!("{} is not a regular expression: {why}", quoted(source)));
         translator.translate(literal).map_err(invalid)?;
-        let regex = RegexBuilder::new(&translator.out).backtrack_limit(MAX_BACKTRACKING).build();
-        let regex = regex.map_err(|_| invalid("it is too large"))?;
+        let regex = RegexBuilder::new(&translator.out)
+            .backtrack_limit(MAX_BACKTRACKING)
+            .delegate_size_limit(MAX_COMPILED)
+            .build();
+        let regex = regex.map_err(|_| {
+            Error::dynamic("XPDY0130", format!("the pattern {} is too large; use smaller counts", quoted(source)))
+        })?;
         Ok(Pattern { matches_empty: regex.is_match("").map_err(too_hard)?, regex, literal })
     }
 }

@@ -70,7 +70,14 @@ impl Moment {
     }
 
     pub(super) fn parse_date_time(text: &str) -> Result<Option<Moment>> {
-        parse_calendar(text)?.map(|time| Moment::new(Some(time))).transpose()
+        let mut text = std::borrow::Cow::Borrowed(text);
+        if let Some(point) = text.find('.') {
+            let digits = text[point + 1..].bytes().take_while(u8::is_ascii_digit).count();
+            if digits > PLACES as usize {
+                text.to_mut().replace_range(point + 1 + PLACES as usize..point + 1 + digits, "");
+            }
+        }
+        parse_calendar(&text)?.map(|time| Moment::new(Some(time))).transpose()
     }
 
     /// Its fields, in its own time zone.

@@ -122,7 +122,7 @@ functions! {
     ZeroOrOne "zero-or-one" 1 1 Passes None,
     OneOrMore "one-or-more" 1 1 Passes None,
     ExactlyOne "exactly-one" 1 1 Passes None,
-    Trace "trace" 1 2 Passes None,
+    Trace "trace" 1 2 Documents None,
     DistinctValues "distinct-values" 1 2 Values None,
     IndexOf "index-of" 2 3 Values None,
     DeepEqual "deep-equal" 2 3 Documents None,

@@ -152,11 +152,19 @@ impl Parser<'_> {
                 "if" if parser.sees(&["if", "("]) => Self::conditional,
                 "switch" if parser.sees(&["switch", "("]) => Self::switch,
                 "typeswitch" if parser.sees(&["typeswitch", "("]) => Self::typeswitch,
+                "insert" | "delete" | "replace" | "rename" | "copy" if parser.sees_update() => {
+                    return Err(SyntaxError::unsupported(error::GRAMMAR, parser.next_span(), "updates"));
+                }
                 _ => return parser.tighter_than(Precedence::Lowest),
             };
             let kind = parser.scoped(read)?;
             Ok(parser.node(start, kind))
         })
+    }
+
+    /// Whether the next word starts an expression of the Update Facility.
+    fn sees_update(&self) -> bool {
+        ["node", "nodes", "value", "$"].iter().any(|second| self.sees(&[self.word(), second]))
     }
 
     fn tighter_than(&mut self, floor: Precedence) -> Result<Expr> {

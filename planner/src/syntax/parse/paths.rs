@@ -92,7 +92,9 @@ impl Parser<'_> {
         }
         if self.sees(&["("]) && !self.in_member {
             let message = "expected an operator before `(`; calls of function values are not supported";
-            return Err(SyntaxError::grammar(self.next_span(), message));
+            // XQuery's grammar allows such a call, but no value here is a function.
+            let code = if self.dialect == Dialect::XPath1 { GRAMMAR } else { "XPTY0004" };
+            return Err(SyntaxError::coded(code, self.next_span(), message));
         }
         Ok(Step::Expr(match predicates.is_empty() {
             true => base,

@@ -21,9 +21,10 @@ const SETTINGS: [&str; 8] = [
 ];
 const DEFINITIONS: [&str; 5] = ["variable", "function", "%", "option", "context"];
 
+const XQUERY: &str = "http://www.w3.org/2012/xquery";
+
 fn is_reserved_namespace(uri: &str) -> bool {
-    [XML, XS, XSI, "http://www.w3.org/2012/xquery"].contains(&uri)
-        || matches!(uri.strip_prefix(FN), Some("" | "/math" | "/map" | "/array"))
+    [XML, XS, XSI, XQUERY].contains(&uri) || matches!(uri.strip_prefix(FN), Some("" | "/math" | "/map" | "/array"))
 }
 
 impl Parser<'_> {
@@ -151,26 +152,36 @@ impl Parser<'_> {
             }
             return self.string().map(drop);
         }
+        let mut visibilities = 0;
         while self.eat("%") {
-            self.annotation()?;
+            visibilities += usize::from(self.annotation()?);
         }
-        match self.one_of(&["variable", "function"])? {
+        let word = self.one_of(&["variable", "function"])?;
+        if visibilities > 1 {
+            let code = if word == "variable" { "XQST0116" } else { "XQST0106" };
+            self.defer(code, span, "give at most one of %public and %private".to_owned());
+        }
+        match word {
             "variable" => self.variable_declaration(),
             _ => self.scoped(Self::function_declaration),
         }
     }
 
-    /// Annotations mean nothing without modules.
-    fn annotation(&mut self) -> Result<()> {
-        let name = self.name("an annotation's name")?;
-        self.resolve(&name, "");
+    /// Annotations mean nothing without modules. Returns whether this one is `%public` or `%private`.
+    fn annotation(&mut self) -> Result<bool> {
+        let written = self.name("an annotation's name")?;
+        let name = self.resolve(&written, XQUERY);
+        let is_visibility = name.uri == XQUERY && matches!(name.local.as_str(), "public" | "private");
+        if !is_visibility && is_reserved_namespace(&name.uri) {
+            self.defer("XQST0045", written.span, "an annotation needs a namespace of your own".to_owned());
+        }
         if self.eat("(") {
             self.commas(
                 |parser| if parser.sees_number() { parser.number().map(drop) } else { parser.string().map(drop) },
             )?;
             self.expect(")")?;
         }
-        Ok(())
+        Ok(is_visibility)
     }
 
     fn variable_declaration(&mut self) -> Result<()> {

@@ -25,6 +25,12 @@ const ATOMIC_TYPES: [(&str, AtomicType); 14] = [
     ("anyURI", AtomicType::AnyUri),
 ];
 
+/// The rest of XML Schema's own types, which a kind test may name.
+const OTHER_TYPES: &str = "anyType anySimpleType untyped error duration yearMonthDuration dateTimeStamp time gYear \
+    gYearMonth gMonth gMonthDay gDay hexBinary base64Binary NOTATION normalizedString token language Name NCName \
+    NMTOKEN NMTOKENS ID IDREF IDREFS ENTITY ENTITIES long int short byte unsignedLong unsignedInt unsignedShort \
+    unsignedByte positiveInteger negativeInteger nonPositiveInteger nonNegativeInteger";
+
 const KIND_TESTS: [&str; 10] = [
     "node",
     "text",
@@ -167,7 +173,9 @@ impl Parser<'_> {
         if kind == NodeKind::Element {
             self.eat("?");
         }
-        if wanted.uri != XS {
+        let is_built_in =
+            atomic_type(&wanted.local).is_some() || OTHER_TYPES.split(' ').any(|name| name == wanted.local);
+        if wanted.uri != XS || !is_built_in {
             let message = format!("there is no type {}; schemas are not supported", self.source(written.span));
             self.defer("XPST0008", written.span, message);
         }
