@@ -150,6 +150,7 @@ pub(super) fn has_children(call: &mut Call<'_, '_>) -> Result<Sequence> {
 }
 
 /// `innermost` and `outermost`.
+#[allow(clippy::mutable_key_type)] // A forest's caches have no part in the order of its nodes.
 pub(super) fn extremes(call: &mut Call<'_, '_>) -> Result<Sequence> {
     let (items, trees) = (call.sequence(0)?, call.evaluator.trees);
     require_nodes(&items, "XPTY0004", "nodes are needed here").map_err(|error| call.blame(0, error))?;
