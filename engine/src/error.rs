@@ -45,7 +45,12 @@ impl Error {
         Error::new(ErrorKind::Run, message).with_code(code)
     }
 
+    /// What a sink returned: its own error, or one of ours that it passes on.
     pub(crate) fn output(error: std::io::Error) -> Error {
+        let error = match error.downcast::<Error>() {
+            Ok(ours) => return ours,
+            Err(error) => error,
+        };
         let mut result = Error::new(ErrorKind::Output, format!("cannot write the result: {error}"));
         result.0.io = Some(error);
         result
@@ -60,6 +65,19 @@ impl Error {
     pub(crate) fn with_place(mut self, place: &str) -> Error {
         self.0.message = format!("{place}: {}", self.0.message);
         self
+    }
+
+    /// A copy, for an error that is kept to be raised more than once.
+    pub(crate) fn duplicate(&self) -> Error {
+        let Details { kind, code, message, span, excerpt, io: _ } = &*self.0;
+        Error(Box::new(Details {
+            kind: *kind,
+            code: code.clone(),
+            message: message.clone(),
+            span: *span,
+            excerpt: excerpt.clone(),
+            io: None,
+        }))
     }
 
     /// Blames a part of the query, unless a smaller part has been blamed already.
@@ -122,5 +140,20 @@ impl std::error::Error for Error {}
 impl From<twigdex_store::StoreError> for Error {
     fn from(error: twigdex_store::StoreError) -> Error {
         Error::new(ErrorKind::Input, error.to_string())
+    }
+}
+
+impl From<twigdex_reader::Error> for Error {
+    fn from(error: twigdex_reader::Error) -> Error {
+        let is_usage = error.kind() == twigdex_reader::ErrorKind::Usage;
+        Error::new(if is_usage { ErrorKind::Query } else { ErrorKind::Input }, error.to_string())
+    }
+}
+
+impl From<twigdex_planner::syntax::SyntaxError> for Error {
+    fn from(error: twigdex_planner::syntax::SyntaxError) -> Error {
+        let mut result = Error::new(ErrorKind::Query, error.message).at(error.span);
+        result.0.code = error.code.map(str::to_owned);
+        result
     }
 }

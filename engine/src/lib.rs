@@ -1,12 +1,35 @@
 //! Group and query large XML, from the raw file or from an index.
+//!
+//! ```
+//! use twigdex::{Input, Options, Query};
+//!
+//! let xml = "<shop><book year='2005'>4.5</book><book year='2005'>5</book><book year='2006'>7</book></shop>";
+//! let query = Query::new("group //book by @year return (count(), sum(.) as total)", &Options::new())?;
+//! let answer = query.run([Input::bytes("shop.xml", xml)])?;
+//!
+//! assert_eq!(answer.schema().unwrap().columns(), ["year", "count", "total"]);
+//! let first: Vec<String> = answer.records()[0].values().iter().map(|value| value.to_string()).collect();
+//! assert_eq!(first, ["2005", "2", "9.5"]);
+//! # Ok::<(), twigdex::Error>(())
+//! ```
+//!
+//! [`Query::stream`] hands a long answer over piece by piece, and [`Query::explain`] shows the plan. [`index`] stores
+//! inputs in a file that is itself an [`Input`], and answers the same queries far sooner. [`describe`] lists what an
+//! unknown input holds.
 
+mod api;
 mod error;
 mod notes;
+mod parallel;
 mod plain;
 mod plain_group;
 mod record;
+mod run;
+mod scan;
+mod structures;
 mod value;
 
+pub use api::*;
 pub use error::{Error, ErrorKind, Result};
 pub use record::{Record, Schema};
 pub use value::{Decimal, Value};

@@ -5,10 +5,14 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use parking_lot::Mutex;
 
+/// A folder of files with the same flaw would otherwise bury all else.
+const MOST_ABOUT_INPUT: usize = 50;
+
 /// What a run has to say beside its answer.
 #[derive(Debug, Default)]
 pub(crate) struct Notes {
     warnings: Mutex<BTreeMap<String, String>>,
+    about_input: Mutex<Vec<String>>,
     skipped_numbers: AtomicU64,
 }
 
@@ -21,13 +25,30 @@ impl Notes {
         }
     }
 
+    /// Passes on the reader's warnings, in their order.
+    pub(crate) fn add_all(&self, warnings: Vec<twigdex_reader::Warning>) {
+        if !warnings.is_empty() {
+            self.about_input.lock().extend(warnings.iter().map(ToString::to_string));
+        }
+    }
+
+    /// Forgets the values that were left out, before they are read again.
+    pub(crate) fn forget_skipped_numbers(&self) {
+        self.skipped_numbers.store(0, Relaxed);
+    }
+
     /// Counts values that were left out because they are no numbers.
     pub(crate) fn skipped_numbers(&self, count: u64) {
         self.skipped_numbers.fetch_add(count, Relaxed);
     }
 
     pub(crate) fn take(&self) -> Vec<String> {
-        let mut all: Vec<String> = std::mem::take(&mut *self.warnings.lock()).into_values().collect();
+        let mut all = std::mem::take(&mut *self.about_input.lock());
+        if all.len() > MOST_ABOUT_INPUT + 1 {
+            let more = all.split_off(MOST_ABOUT_INPUT).len();
+            all.push(format!("and {more} more warnings about the input"));
+        }
+        all.extend(std::mem::take(&mut *self.warnings.lock()).into_values());
         match self.skipped_numbers.swap(0, Relaxed) {
             0 => {}
             1 => all.push("left out 1 value that is no number".to_owned()),

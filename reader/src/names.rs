@@ -111,6 +111,16 @@ impl Names {
         Name { qualified: &self.text[entry.text.clone()], local_start: entry.local_start, uri }
     }
 
+    /// The kind of event that has a name.
+    pub fn kind(&self, id: NameId) -> crate::EventKind {
+        match self.entries[id.index()].role {
+            Role::Element => crate::EventKind::Start,
+            Role::Attribute => crate::EventKind::Attribute,
+            Role::Prefix => crate::EventKind::Namespace,
+            Role::Target => crate::EventKind::ProcessingInstruction,
+        }
+    }
+
     /// Every name, in the order of their numbers.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Name<'_>> {
         self.ids().map(|id| self.get(id))

@@ -98,3 +98,14 @@ impl std::fmt::Display for NodeTest {
         }
     }
 }
+
+impl NodeTest {
+    /// Whether a node of this kind and name passes. No name can tell that for `document-node(element())`.
+    pub fn passes(&self, kind: NodeKind, prefix: &str, local: &str, uri: &str) -> bool {
+        match self {
+            NodeTest::Any => true,
+            NodeTest::Kind(wanted, name) => *wanted == kind && name.matches(prefix, local, uri),
+            NodeTest::DocumentOf(_) | NodeTest::Nothing => false,
+        }
+    }
+}

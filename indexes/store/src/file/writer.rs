@@ -21,20 +21,15 @@ pub struct IndexWriter {
 }
 
 impl IndexWriter {
-    /// Starts a new index, in a temporary file beside `path`.
-    pub fn create(path: &Path) -> Result<IndexWriter> {
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    /// Starts a new index, in a temporary file beside `path`, or in `drafts`, a folder on the same file system.
+    pub fn create(path: &Path, drafts: Option<&Path>) -> Result<IndexWriter> {
+        let folder = drafts.or(path.parent()).filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         // Unlike tempfile's own way of opening, this gives the permissions of an ordinary new file.
         let open = |draft: &Path| File::options().read(true).write(true).create_new(true).open(draft);
         let draft = tempfile::Builder::new().prefix(".twigdex-").suffix(".part").make_in(folder, open);
         let (mut file, draft) = draft.map(NamedTempFile::into_parts).map_err(StoreError::io(path))?;
         file.write_all(&directory::header()).map_err(StoreError::io(path))?;
         Ok(IndexWriter { path: path.to_owned(), file, draft, entries: Vec::new(), length: HEADER_LENGTH as u64 })
-    }
-
-    /// The temporary file, for a program that must remove it when it is interrupted.
-    pub fn draft_path(&self) -> &Path {
-        &self.draft
     }
 
     /// Adds a segment, which must repeat exactly what the one before left open.

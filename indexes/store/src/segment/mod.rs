@@ -112,14 +112,20 @@ impl Segment {
         Ok(dictionary)
     }
 
-    /// Whether it has an attachment of this kind.
-    pub fn has_attachment(&self, kind: u32) -> bool {
-        self.attachment_section(kind).is_some()
+    /// The bytes of a structure that was built for this segment, unchecked: a structure has a checksum of its own.
+    pub fn attachment(&self, kind: u32) -> Option<&[u8]> {
+        self.attachment_section(kind).map(Section::bytes)
     }
 
-    /// The bytes of a structure that was built for this segment.
-    pub fn attachment(&self, kind: u32) -> Result<Option<&[u8]>> {
-        self.attachment_section(kind).map(|section| self.check(section.bytes()).map(|()| section.bytes())).transpose()
+    /// A row's path. Unlike [`table`](Self::table), it checks only the block that it reads.
+    pub fn path_of(&self, row: u32) -> Result<PathId> {
+        let entry = self.section(Part::RowPath).ints().slice(row as usize..row as usize + 1);
+        self.check(entry.bytes()).map(|()| PathId(entry.get(0)))
+    }
+
+    /// The rows that are still open at its end, by depth, row 0 included.
+    pub fn left_open(&self) -> &[u32] {
+        &self.edges.open
     }
 
     /// A copy with these attachments, each a kind and its bytes, in place of its own.

@@ -98,3 +98,25 @@ impl Tree for NodeTable<'_> {
         })
     }
 }
+
+impl twigdex_labeling::NodeTable for NodeTable<'_> {
+    #[inline]
+    fn node_count(&self) -> u32 {
+        self.rows()
+    }
+
+    #[inline]
+    fn size(&self, row: u32) -> u32 {
+        NodeTable::size(self, row)
+    }
+
+    #[inline]
+    fn parent(&self, row: u32) -> Option<u32> {
+        (row != 0).then(|| NodeTable::parent(self, row))
+    }
+
+    #[inline]
+    fn kind(&self, row: u32) -> NodeKind {
+        self.entry(row).kind
+    }
+}

@@ -1,0 +1,21 @@
+//! The public API.
+
+mod answer;
+mod describe;
+mod explanation;
+mod index;
+mod input;
+mod options;
+mod query;
+mod strategies;
+
+pub use answer::{Answer, Item, Report, Sink};
+pub use describe::{Description, PathDescription, describe};
+pub use explanation::{Actual, Alternative, Analysis, Explanation, Operator};
+pub use index::{index, verify};
+pub(crate) use input::Inputs;
+pub use input::{Input, Progress};
+pub(crate) use options::Bound;
+pub use options::Options;
+pub use query::Query;
+pub use strategies::{StrategyInfo, strategies};

@@ -1,0 +1,223 @@
+//! Everything that the command line's flags set.
+
+use std::path::PathBuf;
+
+use twigdex_planner::strategy::{Preferences, Strategy};
+use twigdex_planner::syntax::{Dialect, nearest};
+use twigdex_reader::{Limits, Mode};
+
+use crate::structures::STORED;
+use crate::{Error, ErrorKind, Progress, Result};
+
+/// How input is read, a query is understood, and work is done.
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub(crate) reader: twigdex_reader::Options,
+    limits: Limits,
+    pub(crate) dialect: Dialect,
+    pub(crate) namespaces: Vec<(String, String)>,
+    pub(crate) variables: Vec<(String, Bound)>,
+    pub(crate) skip_bad_numbers: bool,
+    pub(crate) preferences: Preferences,
+    threads: Option<usize>,
+    memory: Option<u64>,
+    pub(crate) structures: Vec<Strategy>,
+    pub(crate) drafts: Option<PathBuf>,
+    pub(crate) progress: Progress,
+    pub(crate) chunk_bytes: usize,
+    pub(crate) segment_bytes: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Bound {
+    Text(String),
+    Document(PathBuf),
+}
+
+/// A chunk and its events stay within a core's second-level cache.
+const CHUNK_BYTES: usize = 256 << 10;
+/// Enough XML that a segment's dictionaries pay, and little enough that its codes fit two bytes.
+const SEGMENT_BYTES: usize = 4 << 20;
+
+impl Default for Options {
+    fn default() -> Options {
+        Options::new()
+    }
+}
+
+impl Options {
+    /// The defaults of the command line.
+    pub fn new() -> Options {
+        Options {
+            reader: twigdex_reader::Options::default().chunk_size(CHUNK_BYTES),
+            limits: Limits::default(),
+            dialect: Dialect::Default,
+            namespaces: Vec::new(),
+            variables: Vec::new(),
+            skip_bad_numbers: false,
+            preferences: Preferences::default(),
+            threads: None,
+            memory: None,
+            structures: Vec::new(),
+            drafts: None,
+            progress: Progress::new(),
+            chunk_bytes: CHUNK_BYTES,
+            segment_bytes: SEGMENT_BYTES,
+        }
+    }
+
+    /// How many threads work. By default, one for each core.
+    #[must_use]
+    pub fn threads(self, threads: usize) -> Options {
+        Options { threads: Some(threads.clamp(1, 1024)), ..self }
+    }
+
+    /// The bytes past which work spills to disk. By default, a quarter of the machine's memory.
+    #[must_use]
+    pub fn memory(self, bytes: u64) -> Options {
+        Options { memory: Some(bytes), ..self }
+    }
+
+    /// Follows XQuery and XML to the letter. With [`xpath1`](Self::xpath1), it applies to the input alone.
+    #[must_use]
+    pub fn strict(self) -> Options {
+        let dialect = if self.dialect == Dialect::XPath1 { Dialect::XPath1 } else { Dialect::Strict };
+        Options { dialect, reader: self.reader.mode(Mode::Strict), ..self }
+    }
+
+    /// Reads the query by the rules of XPath 1.0.
+    #[must_use]
+    pub fn xpath1(self) -> Options {
+        Options { dialect: Dialect::XPath1, ..self }
+    }
+
+    /// Repairs broken input, and reports each kind of repair.
+    #[must_use]
+    pub fn lenient(self) -> Options {
+        Options { reader: self.reader.mode(Mode::Lenient), ..self }
+    }
+
+    /// Reads input in this encoding, whatever it declares.
+    #[must_use]
+    pub fn encoding(self, label: impl Into<String>) -> Options {
+        Options { reader: self.reader.encoding(label), ..self }
+    }
+
+    /// Reads this file as each input's external DTD.
+    #[must_use]
+    pub fn dtd(self, path: impl Into<PathBuf>) -> Options {
+        Options { reader: self.reader.dtd(path), ..self }
+    }
+
+    /// Lets entities bring in local files from the input's folder.
+    #[must_use]
+    pub fn allow_external_entities(self) -> Options {
+        Options { reader: self.reader.allow_external_entities(true), ..self }
+    }
+
+    /// Moves one of the limits on input, such as `depth`.
+    pub fn limit(self, name: &str, value: u64) -> Result<Options> {
+        let limits = self.limits.with(name.parse()?, value);
+        Ok(Options { limits, reader: self.reader.limits(limits), ..self })
+    }
+
+    /// Binds a prefix to a namespace. The empty prefix sets the default for elements.
+    #[must_use]
+    pub fn namespace(mut self, prefix: impl Into<String>, uri: impl Into<String>) -> Options {
+        self.namespaces.push((prefix.into(), uri.into()));
+        self
+    }
+
+    /// Binds `$name` to untyped text.
+    #[must_use]
+    pub fn variable(mut self, name: impl Into<String>, text: impl Into<String>) -> Options {
+        self.variables.push((name.into(), Bound::Text(text.into())));
+        self
+    }
+
+    /// Binds `$name` to the documents at a path.
+    #[must_use]
+    pub fn document(mut self, name: impl Into<String>, path: impl Into<PathBuf>) -> Options {
+        self.variables.push((name.into(), Bound::Document(path.into())));
+        self
+    }
+
+    /// Leaves out, and counts, values that are no numbers where an aggregate or a window needs one.
+    #[must_use]
+    pub fn skip_bad_numbers(self) -> Options {
+        Options { skip_bad_numbers: true, ..self }
+    }
+
+    /// Uses one of the [`strategies`](crate::strategies) wherever it applies.
+    pub fn force(mut self, name: &str) -> Result<Options> {
+        self.preferences.forced.push(named(name, Strategy::ALL, "strategy")?);
+        Ok(self)
+    }
+
+    /// Leaves out one of the [`strategies`](crate::strategies), wherever another can do its work.
+    pub fn disable(mut self, name: &str) -> Result<Options> {
+        self.preferences.disabled.push(named(name, Strategy::ALL, "strategy")?);
+        Ok(self)
+    }
+
+    /// Makes [`index`](crate::index) store what the strategy of this name needs, or with `all`, what any does.
+    pub fn with(mut self, name: &str) -> Result<Options> {
+        let wanted = if name == "all" {
+            STORED.to_vec()
+        } else {
+            named(name, Strategy::ALL, "structure")?.needs().into_iter().collect()
+        };
+        self.structures = STORED
+            .iter()
+            .copied()
+            .filter(|stored| wanted.contains(stored) || self.structures.contains(stored))
+            .collect();
+        Ok(self)
+    }
+
+    /// Makes [`index`](crate::index) keep its unfinished file in this folder, which must be on the file system of the
+    /// index. A program that removes the folder when it is interrupted leaves nothing behind.
+    #[must_use]
+    pub fn draft_folder(self, folder: impl Into<PathBuf>) -> Options {
+        Options { drafts: Some(folder.into()), ..self }
+    }
+
+    /// Counts the input that is read into `progress`.
+    #[must_use]
+    pub fn progress(self, progress: &Progress) -> Options {
+        Options { progress: progress.clone(), ..self }
+    }
+
+    /// Sets the bytes of XML in a chunk and in an index's segment. It is for tests, and no part of the API.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn piece_sizes(self, chunk_bytes: usize, segment_bytes: usize) -> Options {
+        Options { reader: self.reader.chunk_size(chunk_bytes), chunk_bytes, segment_bytes, ..self }
+    }
+
+    pub(crate) fn thread_count(&self) -> usize {
+        self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+    }
+
+    pub(crate) fn memory_budget(&self) -> usize {
+        usize::try_from(self.memory.unwrap_or_else(|| machine_memory() / 4)).unwrap_or(usize::MAX)
+    }
+}
+
+/// The memory of this machine or container, where the system tells it, and else a modest guess.
+fn machine_memory() -> u64 {
+    let first_number =
+        |path: &str| std::fs::read_to_string(path).ok()?.split_whitespace().find_map(|word| word.parse::<u64>().ok());
+    let machine = first_number("/proc/meminfo").map_or(8 << 30, |kilobytes| kilobytes << 10);
+    machine.min(first_number("/sys/fs/cgroup/memory.max").unwrap_or(u64::MAX))
+}
+
+fn named(name: &str, among: &[Strategy], what: &str) -> Result<Strategy> {
+    Strategy::named(name).ok_or_else(|| {
+        let hint = match nearest(name, among.iter().map(|strategy| strategy.name())) {
+            near if near.is_empty() => "`twigdex strategies` lists them".to_owned(),
+            near => format!("did you mean {}?", near.join(" or ")),
+        };
+        Error::new(ErrorKind::Query, format!("no {what} is called {name:?}; {hint}"))
+    })
+}

@@ -1,0 +1,68 @@
+//! A parsed query, and the ways to run it.
+
+use std::time::Instant;
+
+use twigdex_planner::logical::{Flow, LogicalPlan};
+use twigdex_planner::syntax::{self, Body, StaticContext};
+
+use super::Inputs;
+use super::answer::{Collector, Discard};
+use crate::run::Session;
+use crate::{Answer, Explanation, Input, Options, Report, Result, Sink};
+
+/// A query that has been parsed and checked. It can run any number of times, on any inputs.
+#[derive(Clone, Debug)]
+pub struct Query {
+    pub(crate) logical: LogicalPlan,
+    pub(crate) options: Options,
+}
+
+impl Query {
+    /// Parses XPath, XQuery, `group` or `rows`.
+    pub fn new(text: &str, options: &Options) -> Result<Query> {
+        let variables = options.variables.iter().map(|(name, _)| name.clone()).collect();
+        let context = StaticContext { dialect: options.dialect, namespaces: options.namespaces.clone(), variables };
+        let module = syntax::parse(text, &context).map_err(|error| crate::Error::from(error).in_query(text))?;
+        Ok(Query { logical: LogicalPlan::new(module, &options.preferences), options: options.clone() })
+    }
+
+    /// Whether it is `group` or `rows`, and gives records rather than items.
+    pub fn gives_records(&self) -> bool {
+        !matches!(self.logical.module.body, Body::Expr(_))
+    }
+
+    /// Whether it reads a document. If it does and gets no input, it fails with `XPDY0002` when it comes to need one.
+    pub fn needs_input(&self) -> bool {
+        self.logical.flow != Flow::NoInput
+    }
+
+    /// Runs it over all `inputs` as one collection, and keeps the answer in memory.
+    pub fn run(&self, inputs: impl IntoIterator<Item = Input>) -> Result<Answer> {
+        let mut collector = Collector(Answer::default());
+        collector.0.report = self.stream(inputs, &mut collector)?;
+        Ok(collector.0)
+    }
+
+    /// Runs it, and hands the answer to `sink` as it comes. After an error, what the sink has got is no whole answer.
+    pub fn stream(&self, inputs: impl IntoIterator<Item = Input>, sink: &mut dyn Sink) -> Result<Report> {
+        let inputs = Inputs::open(inputs, &self.options)?;
+        Session::with(self, |session| session.run(inputs, sink).map(|()| Report { warnings: session.warnings() }))
+    }
+
+    /// Plans it. Of raw XML that reads only the first chunk.
+    pub fn explain(&self, inputs: impl IntoIterator<Item = Input>) -> Result<Explanation> {
+        let inputs = Inputs::open(inputs, &self.options)?;
+        Session::with(self, |session| session.plan_only(inputs).map(|()| Explanation::of(session, None)))
+    }
+
+    /// Runs it, drops the answer, and tells what each operator did.
+    pub fn analyze(&self, inputs: impl IntoIterator<Item = Input>) -> Result<Explanation> {
+        let start = Instant::now();
+        let inputs = Inputs::open(inputs, &self.options)?;
+        let open = start.elapsed();
+        Session::with(self, |session| {
+            session.run(inputs, &mut Discard)?;
+            Ok(Explanation::of(session, Some((open, start.elapsed() - open))))
+        })
+    }
+}

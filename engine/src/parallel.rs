@@ -1,0 +1,165 @@
+//! Shares work among threads, and puts their results back in order.
+
+use std::collections::BTreeMap;
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+
+use parking_lot::{Condvar, Mutex};
+
+use crate::Result;
+
+/// Planning and evaluation recurse on the query, whose depth the parser bounds.
+const STACK_BYTES: usize = 16 << 20;
+
+/// Runs `work` on this thread and on `threads - 1` others, or on as many as the system gives.
+pub(crate) fn on_threads(threads: usize, work: impl Fn() + Sync) {
+    std::thread::scope(|scope| {
+        for _ in 1..threads {
+            if std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, &work).is_err() {
+                break;
+            }
+        }
+        work();
+    });
+}
+
+/// Calls `work` with each number below `count`, and `take` with each result, in order.
+pub(crate) fn for_each<T: Send>(
+    threads: usize,
+    count: usize,
+    work: impl Fn(usize) -> Result<T> + Sync,
+    mut take: impl FnMut(T) -> Result<ControlFlow<()>> + Send,
+) -> Result<ControlFlow<()>> {
+    if threads.min(count) <= 1 {
+        for number in 0..count {
+            if take(work(number)?)?.is_break() {
+                return Ok(ControlFlow::Break(()));
+            }
+        }
+        return Ok(ControlFlow::Continue(()));
+    }
+    let (next, queue) = (AtomicUsize::new(0), InOrder::new(threads, take));
+    on_threads(threads.min(count), || {
+        let _guard = OnPanic(|| queue.stop());
+        while let number = next.fetch_add(1, Relaxed)
+            && number < count
+            && !queue.is_stopped()
+        {
+            queue.put(number as u64, work(number));
+        }
+    });
+    queue.finish()
+}
+
+/// The results of `work` for each number below `count`. Of several errors, the first is returned.
+pub(crate) fn map<T: Send>(threads: usize, count: usize, work: impl Fn(usize) -> Result<T> + Sync) -> Result<Vec<T>> {
+    let mut all = Vec::with_capacity(count);
+    let keep = |result| {
+        all.push(result);
+        Ok(ControlFlow::Continue(()))
+    };
+    for_each(threads, count, work, keep).map(|_| all)
+}
+
+/// Takes numbered results from any thread and passes them on in order, up to the first error or break.
+pub(crate) struct InOrder<T, F> {
+    state: Mutex<Waiting<T, F>>,
+    moved: Condvar,
+    stopped: AtomicBool,
+    /// How many results may wait before their threads do.
+    room: usize,
+}
+
+struct Waiting<T, F> {
+    next: u64,
+    results: BTreeMap<u64, Result<T>>,
+    take: F,
+    outcome: Result<ControlFlow<()>>,
+}
+
+impl<T, F: FnMut(T) -> Result<ControlFlow<()>>> InOrder<T, F> {
+    pub(crate) fn new(threads: usize, take: F) -> InOrder<T, F> {
+        let state = Waiting { next: 0, results: BTreeMap::new(), take, outcome: Ok(ControlFlow::Continue(())) };
+        InOrder { state: Mutex::new(state), moved: Condvar::new(), stopped: AtomicBool::new(false), room: 2 * threads }
+    }
+
+    pub(crate) fn put(&self, number: u64, result: Result<T>) {
+        let mut guard = self.state.lock();
+        while number != guard.next && guard.results.len() >= self.room && !self.is_stopped() {
+            self.moved.wait(&mut guard);
+        }
+        let state = &mut *guard;
+        state.results.insert(number, result);
+        while !self.is_stopped()
+            && let Some(result) = state.results.remove(&state.next)
+        {
+            state.next += 1;
+            state.outcome = result.and_then(&mut state.take);
+            self.stopped.fetch_or(!matches!(state.outcome, Ok(ControlFlow::Continue(()))), Relaxed);
+        }
+        self.moved.notify_all();
+    }
+
+    pub(crate) fn is_stopped(&self) -> bool {
+        self.stopped.load(Relaxed)
+    }
+
+    pub(crate) fn stop(&self) {
+        self.stopped.store(true, Relaxed);
+        drop(self.state.lock());
+        self.moved.notify_all();
+    }
+
+    pub(crate) fn finish(self) -> Result<ControlFlow<()>> {
+        self.state.into_inner().outcome
+    }
+}
+
+/// Lets threads at a value one at a time, in the order of their tickets.
+pub(crate) struct Turns<T> {
+    state: Mutex<(u64, T)>,
+    moved: Condvar,
+    abandoned: AtomicBool,
+}
+
+impl<T> Turns<T> {
+    pub(crate) fn new(value: T) -> Turns<T> {
+        Turns { state: Mutex::new((0, value)), moved: Condvar::new(), abandoned: AtomicBool::new(false) }
+    }
+
+    /// Waits for a ticket's turn. Each ticket must take its turn, or else all must be [abandoned](Self::abandon).
+    pub(crate) fn take<R>(&self, ticket: u64, work: impl FnOnce(&mut T) -> R) -> Option<R> {
+        let mut state = self.state.lock();
+        while state.0 != ticket {
+            if self.abandoned.load(Relaxed) {
+                return None;
+            }
+            self.moved.wait(&mut state);
+        }
+        let result = work(&mut state.1);
+        state.0 += 1;
+        self.moved.notify_all();
+        Some(result)
+    }
+
+    pub(crate) fn abandon(&self) {
+        self.abandoned.store(true, Relaxed);
+        drop(self.state.lock());
+        self.moved.notify_all();
+    }
+
+    pub(crate) fn into_inner(self) -> T {
+        self.state.into_inner().1
+    }
+}
+
+/// Calls its function if its thread panics, as a caller's sink may, so that the other threads do not wait for good.
+pub(crate) struct OnPanic<F: Fn()>(pub(crate) F);
+
+impl<F: Fn()> Drop for OnPanic<F> {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            (self.0)();
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! Gathers the segments of a run that spans several, on disk once they pass their share of the memory budget.
+
+use twigdex_store::{Forest, SpillFile};
+
+use crate::Result;
+use crate::run::Budget;
+
+pub(super) struct Held<'b> {
+    budget: &'b Budget,
+    forests: Vec<Forest>,
+    bytes: usize,
+    spill: Option<SpillFile>,
+}
+
+impl<'b> Held<'b> {
+    pub(super) fn new(budget: &'b Budget) -> Held<'b> {
+        Held { budget, forests: Vec::new(), bytes: 0, spill: None }
+    }
+
+    /// Adds segments that were just built.
+    pub(super) fn add_built(&mut self, forest: Forest) -> Result<()> {
+        for number in 0..forest.segment_count() {
+            let segment = forest.segment(number)?;
+            self.bytes += segment.byte_len();
+            if self.bytes > self.budget.limit() / 2 {
+                let spill = self.spill.take().map_or_else(SpillFile::new, Ok)?;
+                self.spill.insert(spill).push(segment)?;
+            }
+        }
+        if self.spill.is_none() {
+            self.budget.note_peak(self.bytes);
+            self.forests.push(forest);
+        }
+        Ok(())
+    }
+
+    /// Adds the segments of an index, which take no memory of ours.
+    pub(super) fn add_stored(&mut self, forest: Forest) -> Result<()> {
+        self.map_spill().map(|()| self.forests.push(forest))
+    }
+
+    pub(super) fn take(&mut self) -> Result<Forest> {
+        self.map_spill()?;
+        self.bytes = 0;
+        Ok(Forest::concatenate(&std::mem::take(&mut self.forests)))
+    }
+
+    fn map_spill(&mut self) -> Result<()> {
+        if let Some(spill) = self.spill.take() {
+            self.budget.note_spill(spill.byte_len());
+            self.forests.push(spill.into_forest()?);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,216 @@
+//! Scans raw XML: turns it into runs of small segments that hold only what a projection keeps.
+//!
+//! Every thread does every stage, on a chunk that stays in its cache. It reads a block under the feed's lock, tokenises
+//! it, waits its turn to join it to the one before and to cut a piece, makes a segment of that, and works on it.
+
+mod automaton;
+mod cutter;
+mod feed;
+mod held;
+mod projector;
+
+use std::borrow::Cow;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use twigdex_planner::projection::Projection;
+use twigdex_reader::{Guess, Joiner, Sources};
+use twigdex_store::Forest;
+
+pub(crate) use self::cutter::Purpose;
+use self::cutter::{Cutter, Piece};
+use self::feed::{Feed, Job};
+use self::held::Held;
+use self::projector::Projector;
+use crate::api::Inputs;
+use crate::notes::Notes;
+use crate::parallel::{InOrder, OnPanic, Turns, on_threads};
+use crate::run::{Budget, NameWatch};
+use crate::{Options, Result};
+
+/// How to scan.
+pub(crate) struct Scan<'a> {
+    pub(crate) options: &'a Options,
+    pub(crate) notes: &'a Notes,
+    pub(crate) projection: Cow<'a, Projection>,
+    pub(crate) purpose: Purpose,
+    pub(crate) piece_bytes: usize,
+    pub(crate) threads: usize,
+    pub(crate) budget: Option<&'a Budget>,
+    pub(crate) names: Option<&'a NameWatch>,
+}
+
+/// A part of a run.
+enum Part {
+    Piece(Piece),
+    Index(Forest),
+    Nothing,
+}
+
+/// What a thread is to do after its turn.
+struct Errand {
+    part: Result<Part>,
+    /// The number of the run that it ends, if it ends one.
+    ends_run: Option<u64>,
+    /// Its place among the parts of runs that have several.
+    held_ticket: Option<u64>,
+}
+
+/// The state that threads take turns at.
+struct Serial<'a> {
+    cutter: Cutter<'a>,
+    joiner: Option<Joiner>,
+    runs: u64,
+    held_parts: u64,
+    in_run: bool,
+    failed: bool,
+}
+
+impl<'a> Scan<'a> {
+    /// A scan that keeps every node, in segments of an index's size.
+    pub(crate) fn of_everything(options: &'a Options, notes: &'a Notes) -> Scan<'a> {
+        let (projection, threads) = (Cow::Owned(Projection::everything()), options.thread_count());
+        Scan {
+            options,
+            notes,
+            projection,
+            purpose: Purpose::Segments,
+            piece_bytes: options.segment_bytes,
+            threads,
+            budget: None,
+            names: None,
+        }
+    }
+
+    /// Calls `work` with each run and its number, on any thread, and `take` with the results in order. Of several
+    /// errors, the one that comes first in the input is returned. Returns whether all the input was read.
+    pub(crate) fn run<T: Send>(
+        &self,
+        inputs: Inputs,
+        work: impl Fn(u64, Forest) -> Result<T> + Sync,
+        mut take: impl FnMut(T) -> Result<ControlFlow<()>> + Send,
+    ) -> Result<bool> {
+        let flow = match inputs {
+            Inputs::None => ControlFlow::Continue(()),
+            Inputs::Stored(forest) => take(work(0, forest)?)?,
+            Inputs::Raw(sources, size) => {
+                let threads = size
+                    .map_or(self.threads, |size| self.threads.min(size as usize / (self.piece_bytes / 16).max(1) + 1));
+                self.run_raw(sources, threads, &work, take)?
+            }
+        };
+        Ok(flow.is_continue())
+    }
+
+    fn run_raw<T: Send>(
+        &self,
+        sources: Vec<Sources>,
+        threads: usize,
+        work: &(dyn Fn(u64, Forest) -> Result<T> + Sync),
+        take: impl FnMut(T) -> Result<ControlFlow<()>> + Send,
+    ) -> Result<ControlFlow<()>> {
+        let feed = Mutex::new(Feed::new(sources, &self.options.reader, self.notes));
+        let cutter = Cutter::new(&self.projection, self.purpose, self.piece_bytes);
+        let serial = Turns::new(Serial { cutter, joiner: None, runs: 0, held_parts: 0, in_run: false, failed: false });
+        let unlimited = Budget::new(usize::MAX);
+        let (held, results) =
+            (Turns::new(Ok(Held::new(self.budget.unwrap_or(&unlimited)))), InOrder::new(threads, take));
+        on_threads(threads, || {
+            let _guard = OnPanic(|| {
+                results.stop();
+                serial.abandon();
+                held.abandon();
+            });
+            let mut projector = Projector::new(&self.projection);
+            while !results.is_stopped() {
+                let Some((ticket, job)) = feed.lock().next() else { break };
+                let job = job.map(|job| match job {
+                    Job::Block(block, opened) => Job::Block(block.tokenize(), opened),
+                    Job::Flush => Job::Flush,
+                    Job::Index(forest) => Job::Index(forest),
+                    Job::End => Job::End,
+                });
+                let Some(errand) = serial.take(ticket, |serial| self.turn(serial, job)).flatten() else { continue };
+                let ends_run = errand.ends_run;
+                if let (Some(run), Some(forest)) = (ends_run, self.build(errand, &mut projector, &held)) {
+                    results.put(run, forest.and_then(|forest| work(run, forest)));
+                }
+            }
+        });
+        results.finish()
+    }
+
+    fn turn(&self, serial: &mut Serial<'_>, job: Result<Job<Guess>>) -> Option<Errand> {
+        if serial.failed {
+            return None;
+        }
+        let is_end = matches!(job, Ok(Job::End));
+        let part = job.and_then(|job| self.part(serial, job));
+        let ends_run = match &part {
+            Ok(Part::Nothing) if !(is_end && (serial.in_run || serial.runs == 0)) => return None,
+            Ok(Part::Piece(piece)) => piece.ends_run || is_end,
+            Ok(Part::Index(_)) => self.purpose != Purpose::Whole,
+            _ => true,
+        };
+        let is_held = part.is_ok() && (serial.in_run || !ends_run);
+        let errand = Errand {
+            ends_run: ends_run.then_some(serial.runs),
+            held_ticket: is_held.then_some(serial.held_parts),
+            part,
+        };
+        (serial.failed, serial.in_run) = (errand.part.is_err(), !ends_run);
+        (serial.runs, serial.held_parts) = (serial.runs + u64::from(ends_run), serial.held_parts + u64::from(is_held));
+        Some(errand)
+    }
+
+    fn part(&self, serial: &mut Serial<'_>, job: Job<Guess>) -> Result<Part> {
+        let piece = match job {
+            Job::Block(guess, opened) => {
+                if let Some((source, joiner)) = opened.map(|opened| *opened) {
+                    serial.cutter.open_document(&source);
+                    serial.joiner = Some(joiner);
+                }
+                let joiner = serial.joiner.as_mut().expect("a document's first block brings its joiner");
+                let chunk = joiner.join(guess)?;
+                self.notes.add_all(joiner.take_warnings());
+                self.names.inspect(|names| names.see_chunk(&chunk));
+                serial.cutter.add(Arc::new(chunk))
+            }
+            Job::Index(forest) => {
+                self.names.map_or(Ok(()), |names| names.see_forest(&forest))?;
+                return Ok(Part::Index(forest));
+            }
+            Job::Flush | Job::End => Some(serial.cutter.flush()).filter(|piece| !piece.spans.is_empty()),
+        };
+        Ok(piece.map_or(Part::Nothing, Part::Piece))
+    }
+
+    /// Makes an errand's segment. Gives the whole run, if the errand ends one.
+    fn build(
+        &self,
+        errand: Errand,
+        projector: &mut Projector<'_>,
+        held: &Turns<Result<Held<'_>>>,
+    ) -> Option<Result<Forest>> {
+        let (forest, is_stored) = match errand.part {
+            Ok(Part::Piece(piece)) => (
+                Forest::from_segments([projector.segment(&piece, piece.starts_run && self.purpose == Purpose::Runs)]),
+                false,
+            ),
+            Ok(Part::Index(forest)) => (forest, true),
+            Ok(Part::Nothing) => (Forest::from_segments([]), false),
+            Err(error) => return Some(Err(error)),
+        };
+        let Some(ticket) = errand.held_ticket else { return Some(Ok(forest)) };
+        let add = |state: &mut Result<Held<'_>>| {
+            if let Ok(held) = state
+                && let Err(error) = if is_stored { held.add_stored(forest) } else { held.add_built(forest) }
+            {
+                *state = Err(error);
+            }
+            errand.ends_run.map(|_| state.as_mut().map_err(|error| error.duplicate()).and_then(Held::take))
+        };
+        held.take(ticket, add).flatten()
+    }
+}

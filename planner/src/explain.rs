@@ -1,0 +1,138 @@
+//! A physical plan as a tree of operators, for people to read.
+
+use crate::logical::{Flow, LogicalPlan};
+use crate::physical::*;
+use crate::strategy::Strategy;
+use crate::syntax::{Body, Expr, ExprKind};
+
+/// One operator, and those that feed it.
+#[derive(Clone, Debug)]
+pub struct Outline {
+    /// What kind of work it does.
+    pub operator: &'static str,
+    /// What it works on.
+    pub detail: String,
+    /// The number that its work is counted under.
+    pub id: Option<OperatorId>,
+    /// The decision behind it, where there was one to make.
+    pub choice: Option<Choice>,
+    /// Where its rows come from.
+    pub inputs: Vec<Outline>,
+}
+
+impl Outline {
+    /// Outlines a plan. `source` stands where the input's documents come in.
+    pub fn new(logical: &LogicalPlan, plan: &PhysicalPlan, source: &Outline) -> Outline {
+        let outliner = Outliner { logical, plan, source };
+        let members =
+            plan.members.as_ref().map(|members| filters(&members.filters, Some(outliner.path(&members.path))));
+        let (operator, inputs) = match (&logical.module.body, &plan.group, members.flatten()) {
+            (_, Some(group), Some(members)) => return level(&group.level, group, Some(members)),
+            (_, None, Some(members)) => ("rows", [members].into_iter().chain(plan.cells.iter().map(operand)).collect()),
+            (Body::Expr(body), ..) if !plan.tasks.is_empty() => ("evaluate", outliner.tasks_in(body)),
+            _ => ("evaluate", (logical.flow != Flow::NoInput).then(|| source.clone()).into_iter().collect()),
+        };
+        let detail = if let Body::Expr(body) = &logical.module.body { logical.spelling(body) } else { String::new() };
+        Outline { id: Some(plan.root), ..Outline::plain(operator, detail, inputs) }
+    }
+
+    /// An operator without a decision.
+    pub fn plain(operator: &'static str, detail: String, inputs: Vec<Outline>) -> Outline {
+        Outline { operator, detail, id: None, choice: None, inputs }
+    }
+
+    fn chosen(operator: &'static str, choice: &Choice, inputs: impl IntoIterator<Item = Outline>) -> Outline {
+        let (detail, inputs) = (choice.detail.clone(), inputs.into_iter().collect());
+        Outline { operator, detail, id: Some(choice.id), choice: Some(choice.clone()), inputs }
+    }
+
+    /// Every decision in it.
+    pub fn choices(&self) -> Vec<&Choice> {
+        self.choice.iter().chain(self.inputs.iter().flat_map(Outline::choices)).collect()
+    }
+}
+
+/// The rewrites that changed a plan.
+pub fn rewrites(logical: &LogicalPlan, plan: &PhysicalPlan) -> Vec<Strategy> {
+    fn prunes(level: &LevelPlan) -> bool {
+        !level.pruning.early.is_empty() || level.inner.iter().any(prunes)
+    }
+    let pruned = plan.group.as_ref().is_some_and(|group| prunes(&group.level));
+    logical.rewrites.iter().copied().chain(pruned.then_some(Strategy::PruneHaving)).collect()
+}
+
+struct Outliner<'a> {
+    logical: &'a LogicalPlan,
+    plan: &'a PhysicalPlan,
+    source: &'a Outline,
+}
+
+impl Outliner<'_> {
+    /// The outermost tasks in an expression.
+    fn tasks_in(&self, expr: &Expr) -> Vec<Outline> {
+        let ExprKind::Planned(task, _) = expr.kind else {
+            let mut found = Vec::new();
+            expr.for_each_child(&mut |child| found.extend(self.tasks_in(child)));
+            return found;
+        };
+        let path = self.path(&self.plan.tasks[task]);
+        match self.logical.tasks[task].reduction {
+            Some(reduction) => vec![Outline::plain("reduce", format!("{reduction:?}").to_lowercase(), vec![path])],
+            None => vec![path],
+        }
+    }
+
+    fn path(&self, path: &PathPlan) -> Outline {
+        let input = match &path.input {
+            Some(input) => Outline::plain("evaluate", self.logical.spelling(input), self.tasks_in(input)),
+            None => self.source.clone(),
+        };
+        steps(&path.steps, Some(input.clone())).unwrap_or(input)
+    }
+}
+
+fn steps(plans: &[StepPlan], input: Option<Outline>) -> Option<Outline> {
+    plans.iter().fold(input, |input, step| {
+        let (operator, counted) = match &step.work {
+            StepWork::Twig(_) => ("twig", None),
+            StepWork::Range { counted, .. } => ("step", steps(counted, None)),
+            _ => ("step", None),
+        };
+        filters(&step.filters, Some(Outline::chosen(operator, &step.choice, input.into_iter().chain(counted))))
+    })
+}
+
+fn filters(plans: &[FilterPlan], input: Option<Outline>) -> Option<Outline> {
+    plans.iter().fold(input, |input, plan| {
+        let connective = |name: &str, parts: &[FilterPlan], input: Option<Outline>| {
+            let parts = parts.iter().filter_map(|part| filters(std::slice::from_ref(part), None));
+            Some(Outline::plain("filter", name.to_owned(), input.into_iter().chain(parts).collect()))
+        };
+        match plan {
+            FilterPlan::All(all) => filters(all, input),
+            FilterPlan::Any(any) => connective("or", any, input),
+            FilterPlan::Not(inner) => connective("not", std::slice::from_ref(inner), input),
+            FilterPlan::Test(test) => Some(match &test.method {
+                TestMethod::SemiJoin { forward, backward } => {
+                    let back = backward
+                        .iter()
+                        .rev()
+                        .fold(steps(forward, None), |at, step| steps(std::slice::from_ref(step), at));
+                    Outline::chosen("semijoin", &test.choice, input.into_iter().chain(back))
+                }
+                _ => Outline::chosen("filter", &test.choice, input),
+            }),
+        }
+    })
+}
+
+fn operand(operand: &Operand) -> Outline {
+    Outline::chosen("field", &operand.choice, None)
+}
+
+fn level(plan: &LevelPlan, group: &GroupPlan, members: Option<Outline>) -> Outline {
+    let fields = group.operands.iter().filter(|_| members.is_some()).map(operand).collect::<Vec<_>>();
+    let windows = plan.keys.iter().filter_map(|key| Some(Outline::chosen("window", key.window.as_ref()?, None)));
+    let inner = plan.inner.iter().map(|inner| level(inner, group, None));
+    Outline::chosen("group", &plan.choice, members.into_iter().chain(fields).chain(windows).chain(inner))
+}

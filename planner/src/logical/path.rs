@@ -1,0 +1,300 @@
+//! Paths as steps on whole sets of nodes, with their predicates sorted by kind.
+
+use twigdex_labeling::{Axis, NodeKind};
+
+use super::inspect::is_positional;
+use crate::syntax::{self, AxisStep, CompareOp, CompareStyle, Expr, ExprKind, Function, Literal, NodeTest, Start};
+
+/// A set of nodes: a start and the steps from it.
+#[derive(Clone, Debug)]
+pub struct Selection {
+    /// Gives the first step's contexts. Without it they are the input's documents.
+    pub input: Option<Expr>,
+    /// The steps, in order.
+    pub steps: Vec<Step>,
+}
+
+/// An axis and a test.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Move {
+    /// The axis.
+    pub axis: Axis,
+    /// The test.
+    pub test: NodeTest,
+    /// Whether what comes next makes nothing of text nodes, so that they may be left out.
+    pub ignores_text: bool,
+}
+
+impl Move {
+    /// Whether it must give nodes that have no row of their own, from contexts that all have one.
+    pub fn leaves_rows(&self) -> bool {
+        let sideways = !matches!(self.axis, Axis::Itself | Axis::Attribute) && !self.is_upward();
+        match &self.test {
+            _ if self.axis == Axis::Namespace => true,
+            NodeTest::Any => sideways && !self.ignores_text,
+            NodeTest::Kind(kind, _) => *kind == NodeKind::Text,
+            NodeTest::DocumentOf(_) => true,
+            NodeTest::Nothing => false,
+        }
+    }
+
+    /// Whether it stays on the way to the root.
+    pub fn is_upward(&self) -> bool {
+        matches!(self.axis, Axis::Itself | Axis::Parent | Axis::Ancestor | Axis::AncestorOrSelf)
+    }
+
+    /// Whether it stays within the context's subtree.
+    pub fn is_downward(&self) -> bool {
+        matches!(self.axis, Axis::Itself | Axis::Child | Axis::Attribute | Axis::Descendant | Axis::DescendantOrSelf)
+    }
+
+    /// Whether all that it gives are elements.
+    pub(crate) fn gives_elements(&self) -> bool {
+        matches!(self.test, NodeTest::Kind(NodeKind::Element, _))
+    }
+}
+
+impl std::fmt::Display for Move {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}::{}", self.axis, self.test)
+    }
+}
+
+/// A move and its predicates.
+#[derive(Clone, Debug)]
+pub struct Step {
+    /// Where it goes.
+    pub to: Move,
+    /// Its predicates up to the last that may depend on position.
+    pub positional: Option<Positional>,
+    /// The rest, which each node passes or fails on its own.
+    pub conditions: Vec<Condition>,
+}
+
+impl Step {
+    pub(crate) fn bare(axis: Axis, test: NodeTest) -> Step {
+        Step { to: Move { axis, test, ignores_text: false }, positional: None, conditions: Vec::new() }
+    }
+
+    pub(crate) fn is_bare(&self) -> bool {
+        self.positional.is_none() && self.conditions.is_empty()
+    }
+}
+
+/// Predicates that must be evaluated for each context on its own.
+#[derive(Clone, Debug)]
+pub struct Positional {
+    /// The step with these predicates, as a path from the context item.
+    pub whole: Expr,
+    /// The same as conditions and then one range of positions, where it has that form.
+    pub simple: Option<(Vec<Condition>, PositionRange)>,
+}
+
+/// The positions from `first` to `last`, counted from 1 at either end of an axis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub struct PositionRange {
+    pub from_end: bool,
+    pub first: u32,
+    pub last: u32,
+}
+
+/// A predicate, or a `where`, that does not depend on position.
+#[derive(Clone, Debug)]
+pub enum Condition {
+    /// `and`
+    All(Vec<Condition>),
+    /// `or`
+    Any(Vec<Condition>),
+    /// `not`
+    Not(Box<Condition>),
+    /// Anything else.
+    Test(Box<Test>),
+}
+
+/// A condition with no connective.
+#[derive(Clone, Debug)]
+pub struct Test {
+    /// As it is written.
+    pub expr: Expr,
+    /// Its path, if it asks whether a path from the context finds a node.
+    pub path: Option<Vec<Step>>,
+    /// What that node must satisfy.
+    pub comparison: Option<Comparison>,
+}
+
+/// A comparison of a node, on the left, with a constant.
+#[derive(Clone, Debug)]
+#[allow(missing_docs)]
+pub struct Comparison {
+    pub style: CompareStyle,
+    pub op: CompareOp,
+    pub constant: Expr,
+    /// The constant's spelling, with its sign.
+    pub spelling: String,
+    pub is_number: bool,
+}
+
+/// A path that goes up and then down, with no predicate, so that the summary alone says where it leads.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Field {
+    /// The moves up, to the *anchors*.
+    pub up: Vec<Move>,
+    /// The moves down from them.
+    pub down: Vec<Move>,
+}
+
+impl Field {
+    /// The field that these steps are, if they are one.
+    pub fn of(steps: &[Step]) -> Option<Field> {
+        let moves = steps.iter().map(|step| (step.is_bare() && !step.to.leaves_rows()).then(|| step.to.clone()));
+        let mut up = moves.collect::<Option<Vec<Move>>>()?;
+        let down = up.split_off(up.iter().take_while(|to| to.is_upward()).count());
+        down.iter().all(Move::is_downward).then_some(Field { up, down })
+    }
+}
+
+/// Turns syntax into steps and conditions.
+#[derive(Debug)]
+pub(crate) struct Lowering {
+    /// Whether `//a` may become `descendant::a`.
+    pub(crate) fuse: bool,
+    pub(crate) fused: bool,
+}
+
+impl Lowering {
+    pub(crate) fn steps<'a>(&mut self, written: impl IntoIterator<Item = &'a AxisStep>) -> Vec<Step> {
+        let mut steps: Vec<Step> = Vec::new();
+        for written in written {
+            let mut step = self.step(written);
+            let any_below =
+                |last: &Step| last.is_bare() && last.to.axis == Axis::DescendantOrSelf && last.to.test == NodeTest::Any;
+            let (axis, fusable) = (step.to.axis, self.fuse && step.positional.is_none());
+            if fusable
+                && matches!(axis, Axis::Child | Axis::Descendant)
+                && steps.pop_if(|last| any_below(last)).is_some()
+            {
+                (step.to.axis, self.fused) = (Axis::Descendant, true);
+            } else if let Some(last) = steps.last_mut().filter(|last| last.is_bare()) {
+                let below = matches!(axis, Axis::Child | Axis::Descendant | Axis::Attribute);
+                last.to.ignores_text = below || (step.to.is_downward() && step.to.gives_elements());
+            }
+            steps.push(step);
+        }
+        steps
+    }
+
+    fn step(&mut self, written: &AxisStep) -> Step {
+        let count = written.predicates.iter().rposition(is_positional).map_or(0, |last| last + 1);
+        let (leading, rest) = written.predicates.split_at(count);
+        let positional = leading.split_last().map(|(last, before)| {
+            let step = syntax::Step::Axis(AxisStep { predicates: leading.to_vec(), ..written.clone() });
+            let kind = ExprKind::Path(syntax::Path { start: Start::Context, steps: vec![step] });
+            let range = position_range(last).filter(|_| !before.iter().any(is_positional));
+            Positional {
+                whole: Expr { kind, span: written.span },
+                simple: range.map(|range| (self.conditions(before), range)),
+            }
+        });
+        Step { positional, conditions: self.conditions(rest), ..Step::bare(written.axis, written.test.clone()) }
+    }
+
+    /// Each conjunct is a condition of its own.
+    pub(crate) fn conditions(&mut self, predicates: &[Expr]) -> Vec<Condition> {
+        let conjuncts = |condition| if let Condition::All(all) = condition { all } else { vec![condition] };
+        predicates.iter().map(|predicate| self.condition(predicate)).flat_map(conjuncts).collect()
+    }
+
+    fn condition(&mut self, expr: &Expr) -> Condition {
+        let test = |path, comparison| Condition::Test(Box::new(Test { expr: expr.clone(), path, comparison }));
+        match &expr.kind {
+            ExprKind::And(all) => Condition::All(self.conditions(all)),
+            ExprKind::Or(any) => Condition::Any(any.iter().map(|part| self.condition(part)).collect()),
+            ExprKind::Call(Function::Not, arguments) => Condition::Not(Box::new(self.condition(&arguments[0]))),
+            ExprKind::Call(Function::Exists, arguments) => test(self.relative(&arguments[0]), None),
+            ExprKind::Compare(style @ (CompareStyle::General | CompareStyle::Member), op, a, b) => {
+                let sides = comparison(*style, *op, b)
+                    .map(|c| (a, c))
+                    .or_else(|| Some((b, comparison(*style, op.flipped(), a)?)));
+                let (path, comparison) = sides.and_then(|(path, c)| Some((self.relative(path)?, c))).unzip();
+                test(path, comparison)
+            }
+            _ => test(self.relative(expr), None),
+        }
+    }
+
+    /// The steps of a path from the context node.
+    pub(crate) fn relative(&mut self, expr: &Expr) -> Option<Vec<Step>> {
+        let path = match &expr.kind {
+            ExprKind::ContextItem => return Some(Vec::new()),
+            ExprKind::Path(path) => path,
+            _ => return None,
+        };
+        match &path.start {
+            Start::Context => {}
+            Start::Expr(start) if matches!(start.kind, ExprKind::ContextItem) => {}
+            _ => return None,
+        }
+        let is_dot =
+            |step: &&syntax::Step| matches!(step, syntax::Step::Expr(Expr { kind: ExprKind::ContextItem, .. }));
+        let steps = path.steps.iter().filter(|step| !is_dot(step)).map(axis_step).collect::<Option<Vec<_>>>()?;
+        Some(self.steps(steps))
+    }
+}
+
+pub(crate) fn axis_step(step: &syntax::Step) -> Option<&AxisStep> {
+    if let syntax::Step::Axis(step) = step { Some(step) } else { None }
+}
+
+pub(crate) fn comparison(style: CompareStyle, op: CompareOp, constant: &Expr) -> Option<Comparison> {
+    let number = |expr: &Expr| match &expr.kind {
+        ExprKind::Literal(Literal::Integer(n) | Literal::Decimal(n) | Literal::Double(n)) => Some(n.clone()),
+        _ => None,
+    };
+    let (spelling, is_number) = match &constant.kind {
+        ExprKind::Literal(Literal::String(text)) => (text.clone(), false),
+        ExprKind::Sign(_, true, operand) => (format!("-{}", number(operand)?), true),
+        _ => (number(constant)?, true),
+    };
+    Some(Comparison { style, op, constant: constant.clone(), spelling, is_number })
+}
+
+fn position_range(predicate: &Expr) -> Option<PositionRange> {
+    let is_position = |expr: &Expr| matches!(expr.kind, ExprKind::Call(Function::Position, _));
+    match &predicate.kind {
+        ExprKind::Compare(CompareStyle::General | CompareStyle::Value, op, a, b) => {
+            let (op, bound) = if is_position(a) { (*op, b) } else { is_position(b).then_some((op.flipped(), a))? };
+            let (from_end, at) = position(bound)?;
+            let (first, last) = match if from_end { op.flipped() } else { op } {
+                CompareOp::Eq => (at, at),
+                CompareOp::Lt => (1, at.saturating_sub(1)),
+                CompareOp::Le => (1, at),
+                CompareOp::Gt => (at + 1, u32::MAX),
+                CompareOp::Ge => (at, u32::MAX),
+                CompareOp::Ne => return None,
+            };
+            Some(PositionRange { from_end, first: first.max(1), last })
+        }
+        // Inside `and`, a bare number is a truth value and no position.
+        ExprKind::And(all) if all.iter().all(|part| matches!(part.kind, ExprKind::Compare(..))) => {
+            all.iter().map(position_range).reduce(|a, b| {
+                let (a, b) = a.zip(b).filter(|(a, b)| a.from_end == b.from_end)?;
+                Some(PositionRange { from_end: a.from_end, first: a.first.max(b.first), last: a.last.min(b.last) })
+            })?
+        }
+        _ => position(predicate).map(|(from_end, at)| PositionRange { from_end, first: at.max(1), last: at }),
+    }
+}
+
+/// `k`, `last()` or `last() - k`: whether it counts from the end, and which position it is from there.
+fn position(expr: &Expr) -> Option<(bool, u32)> {
+    match &expr.kind {
+        ExprKind::Literal(Literal::Integer(digits)) => Some((false, digits.parse().ok().filter(|&k| k < 1 << 30)?)),
+        ExprKind::Call(Function::Last, _) => Some((true, 1)),
+        ExprKind::Arithmetic(_, syntax::ArithmeticOp::Subtract, a, b) => match (position(a)?, position(b)?) {
+            ((true, 1), (false, k)) => Some((true, k + 1)),
+            _ => None,
+        },
+        _ => None,
+    }
+}

@@ -1,0 +1,104 @@
+//! What a scan of raw XML must keep for a query, and where it may cut.
+//!
+//! The method is that of Marian and Siméon, "Projecting XML Documents": a trie of downward patterns that covers every
+//! node the query can tell from its absence. A scan always keeps the ancestors of what it keeps.
+
+mod analysis;
+
+use crate::syntax::{Module, NodeTest, Span};
+
+/// How much of a matching node is needed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Keep {
+    /// Only what other patterns need below it.
+    Nothing,
+    /// The node itself.
+    Node,
+    /// All that lies below it too.
+    Content,
+}
+
+/// A set of nodes: those that pass a test and stand under a match of another pattern.
+#[derive(Clone, Debug)]
+pub struct Pattern {
+    /// Whether they may stand any number of levels below it, not just one.
+    pub deep: bool,
+    /// Whether they are attributes.
+    pub attribute: bool,
+    /// What they must be.
+    pub test: NodeTest,
+    /// How much of them is needed.
+    pub keep: Keep,
+    /// Whether the query needs all that it reads below one of them at once, so that a scan must not cut inside it.
+    pub held: bool,
+    /// The patterns under this one.
+    pub below: Vec<usize>,
+    parent: usize,
+}
+
+/// The patterns of a query.
+#[derive(Clone, Debug)]
+pub struct Projection {
+    patterns: Vec<Pattern>,
+    names: Vec<(NodeTest, Span)>,
+    reads_input: bool,
+    reads_input_beside_body: bool,
+}
+
+impl Projection {
+    /// The pattern that documents match.
+    pub const DOCUMENT: usize = 0;
+
+    fn nothing() -> Projection {
+        let (test, below) = (NodeTest::Any, Vec::new());
+        let document = Pattern { deep: false, attribute: false, test, keep: Keep::Node, held: false, below, parent: 0 };
+        Projection { patterns: vec![document], names: Vec::new(), reads_input: false, reads_input_beside_body: false }
+    }
+
+    /// Keeps every node, and allows every cut.
+    pub fn everything() -> Projection {
+        let mut projection = Projection::nothing();
+        projection.keep_everything();
+        projection
+    }
+
+    pub(crate) fn of(module: &Module) -> Projection {
+        analysis::analyse(module)
+    }
+
+    pub(crate) fn keep_everything(&mut self) {
+        self.patterns[Projection::DOCUMENT].keep = Keep::Content;
+    }
+
+    /// Every pattern, by number.
+    pub fn patterns(&self) -> &[Pattern] {
+        &self.patterns
+    }
+
+    /// The name tests that the query makes of the input's nodes.
+    pub fn names(&self) -> &[(NodeTest, Span)] {
+        &self.names
+    }
+
+    pub(crate) fn reads_input(&self) -> bool {
+        self.reads_input
+    }
+
+    /// Whether a variable or `collection()` reaches the input.
+    pub(crate) fn reads_input_beside_body(&self) -> bool {
+        self.reads_input_beside_body
+    }
+
+    /// The outermost held patterns, written as paths.
+    pub fn held_paths(&self) -> Vec<String> {
+        let upward = |from: usize| std::iter::successors(Some(from), |&at| (at != 0).then(|| self.patterns[at].parent));
+        let outermost = (0..self.patterns.len()).filter(|&at| upward(at).filter(|&up| self.patterns[up].held).eq([at]));
+        let spell = |at: usize| {
+            let steps: Vec<&Pattern> = upward(at).take_while(|&up| up != 0).map(|up| &self.patterns[up]).collect();
+            let path: String =
+                steps.iter().rev().map(|step| format!("{}{}", if step.deep { "//" } else { "/" }, step.test)).collect();
+            if path.is_empty() { "/".to_owned() } else { path }
+        };
+        outermost.map(spell).collect()
+    }
+}

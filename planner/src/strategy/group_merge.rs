@@ -1,0 +1,14 @@
+//! `group-merge`: intersects each outer group with the list of members of each value.
+
+use super::cost::{ENTRY, HASH, LIST};
+use super::{LevelQuestion, Offer};
+
+pub(super) fn offer(level: &LevelQuestion) -> Offer<f64> {
+    let [key] = level.keys.as_slice() else { return Err("it groups by one key") };
+    if !key.is_own_leaf {
+        return Err("the key is no child or attribute of the member");
+    }
+    let outer_each = level.outer_groups.min(level.outer_pairs / level.segments);
+    let lists = key.distinct_each * (outer_each + 1.0) * level.segments * LIST;
+    Ok(level.interning() + lists + (level.outer_pairs + level.pairs) * HASH * 3.0 + level.groups * ENTRY)
+}

@@ -1,0 +1,33 @@
+//! `value`: looks a comparison up in the value index, and tests only the contexts above what it finds.
+
+use super::Offer;
+use super::cost::{CHECK_BYTE, CONVERT, LIST, gallop};
+use crate::estimate::Estimate;
+use crate::logical::{Comparison, Field};
+use crate::statistics::Statistics;
+use crate::syntax::{CompareOp, NodeTest};
+
+/// `targets` are the nodes that `field` leads to, and `exact` is the cost of testing every context.
+pub(crate) fn offer(
+    statistics: &dyn Statistics,
+    field: Option<&Field>,
+    comparison: Option<&Comparison>,
+    targets: &Estimate<'_>,
+    exact: f64,
+) -> Offer<f64> {
+    let comparison = comparison.ok_or("it looks up comparisons with a constant")?;
+    let field = field.filter(|field| field.up.iter().all(|to| to.axis == twigdex_labeling::Axis::Itself));
+    let last = field.and_then(|field| field.down.last()).filter(|to| matches!(to.test, NodeTest::Kind(..)));
+    let last = last.ok_or("it needs a path without predicates, down to named nodes")?;
+    if comparison.op == CompareOp::Ne || (comparison.op != CompareOp::Eq && !comparison.is_number) {
+        return Err("it finds equal text, and ranges of numbers");
+    }
+    let (share, named) = (targets.compared(comparison), Estimate::all(statistics, &last.test));
+    let (hits, all_rows) = (named.rows() * share, Estimate::all(statistics, &NodeTest::Any).rows());
+    let lists = (named.distinct() * share + 2.0) * statistics.segments() * LIST;
+    Ok(all_rows * 30.0 * CHECK_BYTE
+        + lists
+        + hits * CONVERT * 3.0
+        + gallop(hits, targets.column_rows())
+        + exact * share)
+}
