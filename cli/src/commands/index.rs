@@ -1,0 +1,49 @@
+//! `twigdex index` and `twigdex verify`.
+
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use twigdex::{Input, Progress};
+
+use super::{in_bytes, input, warn};
+use crate::args::IndexArgs;
+use crate::destination::{Draft, cannot_write, protect};
+use crate::failure::{Failure, Result};
+use crate::progress::Bar;
+use crate::terminal::{printable, say};
+
+pub(crate) fn index(args: &IndexArgs) -> Result<()> {
+    let (start, progress, target) = (Instant::now(), Progress::new(), args.output.as_path());
+    let options = args.with.iter().try_fold(args.reading.options(&progress)?, |options, name| options.with(name))?;
+    if target == Path::new("-") {
+        return Err(Failure::Usage("an index cannot go to standard output: give -o a file's name".to_owned()));
+    }
+    protect(target, args.inputs.iter().chain(&args.reading.dtd).map(PathBuf::as_path))?;
+    let draft = Draft::beside(target).map_err(|error| cannot_write(target, error))?;
+    let inputs = args.inputs.iter().map(|path| input(path));
+    let bar = Bar::start(&progress);
+    let report = if args.append && target.exists() {
+        // An index is an input like any other, so the old one is read into the new, which then takes its place.
+        twigdex::verify(target)?;
+        let report = twigdex::index([Input::path(target)].into_iter().chain(inputs), draft.path(), &options)?;
+        draft.publish().map_err(|error| cannot_write(target, error))?;
+        report
+    } else {
+        twigdex::index(inputs, draft.target(), &options.draft_folder(draft.folder()))?
+    };
+    drop(bar);
+    warn(report.warnings());
+    if let Some(written) = target.metadata().ok().filter(|_| io::stderr().is_terminal()) {
+        let seconds = start.elapsed().as_secs_f64();
+        say("wrote", &format!("{}, {}, in {seconds:.2} s", target.display(), in_bytes(written.len())));
+    }
+    Ok(())
+}
+
+pub(crate) fn verify(index: &Path) -> Result<()> {
+    let bar = Bar::start(&Progress::new());
+    twigdex::verify(index)?;
+    drop(bar);
+    Ok(writeln!(io::stdout(), "{}: every checksum is right", printable(&index.to_string_lossy()))?)
+}

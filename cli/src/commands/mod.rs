@@ -1,0 +1,76 @@
+//! The commands, and what they share: options and inputs as the library takes them.
+
+mod describe;
+mod explain;
+mod index;
+mod query;
+mod strategies;
+
+use std::io::{self, BufRead, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use twigdex::{Input, Options, Progress};
+
+pub(crate) use self::describe::describe;
+pub(crate) use self::explain::explain;
+pub(crate) use self::index::{index, verify};
+pub(crate) use self::query::query;
+pub(crate) use self::strategies::strategies;
+use crate::args::ReadingArgs;
+use crate::failure::Result;
+use crate::terminal::say;
+
+const STDIN: &str = "-";
+
+impl ReadingArgs {
+    fn options(&self, progress: &Progress) -> Result<Options> {
+        let mut options = Options::new().progress(progress);
+        if self.strict {
+            options = options.strict();
+        }
+        if self.lenient {
+            options = options.lenient();
+        }
+        if self.allow_external_entities {
+            options = options.allow_external_entities();
+        }
+        options = self.encoding.iter().fold(options, Options::encoding);
+        options = self.dtd.iter().fold(options, Options::dtd);
+        options = self.threads.into_iter().map(usize::from).fold(options, Options::threads);
+        options = self.memory.into_iter().fold(options, Options::memory);
+        Ok(self.limits.iter().try_fold(options, |options, (name, value)| options.limit(name, *value))?)
+    }
+}
+
+fn input(path: &Path) -> Input {
+    if path == Path::new(STDIN) { Input::stdin() } else { Input::path(path) }
+}
+
+/// The inputs that were named, or else standard input if a document is `needed` and it holds anything.
+fn or_stdin(named: &[PathBuf], needed: bool) -> Vec<&Path> {
+    if !named.is_empty() || !needed {
+        return named.iter().map(PathBuf::as_path).collect();
+    }
+    if io::stdin().is_terminal() {
+        say("note", "no INPUT was named, so XML is read from the keyboard; Ctrl-D ends it");
+    }
+    let is_empty = io::stdin().lock().fill_buf().is_ok_and(|bytes| bytes.is_empty());
+    if is_empty { Vec::new() } else { vec![Path::new(STDIN)] }
+}
+
+fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| say("warning", warning));
+}
+
+/// `1,234,567`
+fn with_commas(number: u64) -> String {
+    match number {
+        ..1000 => number.to_string(),
+        _ => format!("{},{:03}", with_commas(number / 1000), number % 1000),
+    }
+}
+
+/// `1.2 MB`
+fn in_bytes(bytes: u64) -> String {
+    indicatif::DecimalBytes(bytes).to_string()
+}

@@ -1,0 +1,86 @@
+//! `twigdex query`, and the preparation that `explain` shares with it.
+
+use std::path::Path;
+
+use twigdex::{Input, Options, Progress, Query};
+
+use super::{STDIN, input, or_stdin, warn};
+use crate::args::{OnBadNumber, QueryArgs};
+use crate::destination::protect;
+use crate::failure::{Failure, Result};
+use crate::output::Printer;
+
+pub(crate) fn query(args: &QueryArgs) -> Result<()> {
+    let (query, inputs, mut printer) = prepare(args)?;
+    if !query.gives_records() {
+        printer.expect_items()?;
+    }
+    match query.stream(inputs, &mut printer) {
+        Ok(report) => {
+            printer.finish()?;
+            warn(report.warnings());
+            Ok(())
+        }
+        Err(error) => {
+            printer.abandon();
+            Err(error.into())
+        }
+    }
+}
+
+pub(super) fn prepare(args: &QueryArgs) -> Result<(Query, Vec<Input>, Printer)> {
+    // With -f, the first word is an input like the rest.
+    let named: Vec<_> = args.query.iter().filter(|_| args.file.is_some()).chain(&args.inputs).cloned().collect();
+    let progress = Progress::new();
+    let query = Query::new(&text(args)?, &options(args, &progress)?)?;
+    let inputs = or_stdin(&named, query.needs_input());
+    if let Some(target) = &args.output.output {
+        let documents = args.language.documents.iter().map(|(_, file)| Path::new(file));
+        let others = args.file.as_deref().into_iter().chain(args.reading.dtd.as_deref());
+        protect(target, inputs.iter().copied().chain(documents).chain(others))?;
+    }
+    let mut printer = Printer::new(&args.output)?;
+    printer.show(&progress);
+    Ok((query, inputs.into_iter().map(input).collect(), printer))
+}
+
+fn text(args: &QueryArgs) -> Result<String> {
+    if let Some(file) = &args.file {
+        let read = if file == Path::new(STDIN) {
+            std::io::read_to_string(std::io::stdin())
+        } else {
+            std::fs::read_to_string(file)
+        };
+        return read.map_err(|error| Failure::Usage(format!("cannot read the query from {}: {error}", file.display())));
+    }
+    let word = args.query.as_deref().unwrap_or(Path::new(""));
+    // A file's name is a valid path too, and would quietly select nothing.
+    if word.extension().is_some()
+        && word.is_file()
+        && (args.inputs.is_empty() || !args.inputs.iter().all(|input| input.exists()))
+    {
+        let message =
+            format!("{} is a file, but the query comes first; to read a query from a file, use -f", word.display());
+        return Err(Failure::Usage(message));
+    }
+    word.to_str().map(str::to_owned).ok_or_else(|| Failure::Usage("the query is not UTF-8".to_owned()))
+}
+
+fn options(args: &QueryArgs, progress: &Progress) -> Result<Options> {
+    let (mut options, language) = (args.reading.options(progress)?, &args.language);
+    if language.xpath1 {
+        options = options.xpath1();
+    }
+    if language.on_bad_number == OnBadNumber::Skip {
+        options = options.skip_bad_numbers();
+    }
+    options = language.namespaces.iter().fold(options, |options, (prefix, uri)| options.namespace(prefix, uri));
+    options = language.variables.iter().fold(options, |options, (name, text)| options.variable(bare(name), text));
+    options = language.documents.iter().fold(options, |options, (name, file)| options.document(bare(name), file));
+    options = args.force.iter().try_fold(options, |options, name| options.force(name))?;
+    Ok(args.disable.iter().try_fold(options, |options, name| options.disable(name))?)
+}
+
+fn bare(variable: &str) -> &str {
+    variable.strip_prefix('$').unwrap_or(variable)
+}

@@ -1,1 +1,0 @@
-//! The twigdex command line.

@@ -1,0 +1,29 @@
+//! The `twigdex` command: arguments, output formats and progress, over the library of the same name.
+
+mod args;
+mod commands;
+mod destination;
+mod failure;
+mod interrupt;
+mod output;
+mod progress;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use args::{Cli, Command};
+use failure::Failure;
+
+fn main() -> ExitCode {
+    let done = match Cli::parse().command {
+        Command::Query(args) => commands::query(&args),
+        Command::Explain { analyze, query } => commands::explain(&query, analyze),
+        Command::Index(args) => commands::index(&args),
+        Command::Describe(args) => commands::describe(&args),
+        Command::Verify { index } => commands::verify(&index),
+        Command::Strategies(output) => commands::strategies(&output),
+    };
+    done.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}

@@ -1,0 +1,234 @@
+//! Writes a result in one of the formats, as it arrives.
+
+mod delimited;
+mod flatten;
+mod items;
+mod json;
+mod table;
+mod text;
+mod xml;
+
+use std::io;
+
+use clap::ValueEnum;
+use twigdex::{Item, Progress, Record, Schema, Sink, Value};
+
+use self::delimited::{Cells, Delimited};
+use self::items::Items;
+use self::json::{Frame, Json};
+use self::table::Table;
+pub(crate) use self::table::{Cell, Grid};
+use self::text::Text;
+use self::xml::Xml;
+use crate::args::{Format, OutputArgs};
+use crate::destination::Destination;
+use crate::failure::{Failure, Result};
+use crate::progress::Bar;
+use crate::terminal::{self, say};
+
+/// How much output is held back. A run that fails before it has made this much prints none.
+const BUFFER: usize = 64 << 10;
+
+/// Ends output that an error cut short. Its quotation mark is never closed, so readers of CSV and JSON fail on it.
+const INCOMPLETE: &[u8] = b"\"ERROR: twigdex failed here, and this result is incomplete\n";
+
+/// One format for records. It appends to `out`.
+trait RecordWriter: Send {
+    fn record(&mut self, out: &mut Vec<u8>, record: &Record) -> io::Result<()>;
+
+    /// May return a note for the user.
+    fn finish(&mut self, out: &mut Vec<u8>) -> Option<String>;
+}
+
+enum Writer {
+    Records(Box<dyn RecordWriter>),
+    Items(Items),
+}
+
+/// What the options settle about a format.
+#[derive(Clone, Copy)]
+struct Style {
+    terminator: u8,
+    raw_cells: bool,
+    room: Option<usize>,
+}
+
+impl Style {
+    fn cells(self, format: Format) -> Cells {
+        Cells::new(if format == Format::Tsv { b'\t' } else { b',' }, self.raw_cells)
+    }
+}
+
+/// Takes one result to its destination.
+pub(crate) struct Printer {
+    destination: Destination,
+    format: Option<Format>,
+    style: Style,
+    /// Made when the kind of result is known.
+    writer: Option<Writer>,
+    buffer: Vec<u8>,
+    has_written: bool,
+    bar: Option<Bar>,
+}
+
+/// The format that the options ask for, by name or by extension.
+fn chosen_format(options: &OutputArgs) -> Result<Option<Format>> {
+    let extension = options.output.as_ref().and_then(|path| path.extension()?.to_str()).map(str::to_ascii_lowercase);
+    Ok(match extension.as_deref().filter(|_| options.format.is_none()) {
+        None => options.format,
+        Some("txt") => Some(Format::Text),
+        Some("ndjson") => Some(Format::Jsonl),
+        Some(other @ ("parquet" | "html" | "htm" | "xlsx" | "twx" | "gz" | "zst" | "bz2" | "zip")) => {
+            let message = format!("a result cannot be written as .{other}: name another file, or give --format");
+            return Err(Failure::Usage(message));
+        }
+        Some(other) => Format::from_str(other, false).ok(),
+    })
+}
+
+impl Printer {
+    pub fn new(options: &OutputArgs) -> Result<Printer> {
+        let format = chosen_format(options)?;
+        if options.null && !matches!(format, None | Some(Format::Text | Format::Xml)) {
+            return Err(Failure::Usage("-0 goes with --format text or xml".to_owned()));
+        }
+        let destination = Destination::open(options.output.as_deref())?;
+        let style = Style {
+            terminator: if options.null { 0 } else { b'\n' },
+            raw_cells: options.raw_cells,
+            room: if let Destination::Stdout = destination { terminal::room(destination.is_terminal()) } else { None },
+        };
+        Ok(Printer { destination, format, style, writer: None, buffer: Vec::new(), has_written: false, bar: None })
+    }
+
+    /// The format that was asked for, if any.
+    pub fn format(&self) -> Option<Format> {
+        self.format
+    }
+
+    /// The width to fit, if any.
+    pub fn room(&self) -> Option<usize> {
+        self.style.room
+    }
+
+    /// Shows progress until the result is whole, or starts to appear on the terminal.
+    pub fn show(&mut self, progress: &Progress) {
+        self.bar = Bar::start(progress);
+    }
+
+    /// Prints all of a result that has been laid out already.
+    pub fn print(mut self, text: impl Into<Vec<u8>>) -> io::Result<()> {
+        self.buffer = text.into();
+        self.finish()
+    }
+
+    /// Prints all of a small table of our own as CSV, TSV, JSON or JSON Lines.
+    pub fn print_listing(self, names: &[&str], rows: impl IntoIterator<Item = Vec<Value>>) -> Result<()> {
+        let mut out = Vec::new();
+        match self.format {
+            Some(format @ (Format::Csv | Format::Tsv)) => {
+                let mut cells = self.style.cells(format);
+                for row in [names.iter().map(|name| Value::Text((*name).to_owned())).collect()].into_iter().chain(rows)
+                {
+                    cells.row(&mut out, &row.iter().map(Some).collect::<Vec<_>>())?;
+                }
+                cells.note().inspect(|note| say("note", note));
+            }
+            Some(format @ (Format::Json | Format::Jsonl)) => {
+                let mut frame = Frame::new(format == Format::Jsonl);
+                rows.into_iter().try_for_each(|row| frame.entry(&mut out, |out| json::object(out, names, &row)))?;
+                frame.close(&mut out);
+            }
+            _ => return Err(Failure::Usage("this command prints table, csv, tsv, json or jsonl".to_owned())),
+        }
+        Ok(self.print(out)?)
+    }
+
+    /// Readies it for a sequence of items. Records announce themselves with their schema.
+    pub fn expect_items(&mut self) -> io::Result<()> {
+        let format = self.format.unwrap_or(Format::Xml);
+        self.writer = Some(Writer::Items(Items::begin(&mut self.buffer, format, self.style)?));
+        Ok(())
+    }
+
+    fn expect_records(&mut self, schema: &Schema) -> io::Result<()> {
+        let (out, style) = (&mut self.buffer, self.style);
+        let usual = match style.terminator {
+            0 => Format::Text,
+            _ if self.destination.is_terminal() => Format::Table,
+            _ => Format::Csv,
+        };
+        self.writer = Some(Writer::Records(match self.format.unwrap_or(usual) {
+            Format::Table => Box::new(Table::new(schema, style.room)),
+            format @ (Format::Csv | Format::Tsv) => Box::new(Delimited::begin(out, schema, style.cells(format))),
+            format @ (Format::Json | Format::Jsonl) => Box::new(Json::new(schema, Frame::new(format == Format::Jsonl))),
+            Format::Xml => Box::new(Xml::begin(out, schema, style.terminator)?),
+            Format::Text => Box::new(Text::new(schema, style.terminator)),
+        }));
+        Ok(())
+    }
+
+    /// Writes the rest, and puts a file in its place.
+    pub fn finish(mut self) -> io::Result<()> {
+        self.bar = None;
+        let note = match &mut self.writer {
+            Some(Writer::Records(writer)) => writer.finish(&mut self.buffer),
+            Some(Writer::Items(items)) => items.finish(&mut self.buffer),
+            None => None,
+        };
+        self.destination.write(&self.buffer)?;
+        self.destination.commit()?;
+        note.inspect(|note| say("note", note));
+        Ok(())
+    }
+
+    /// Gives up on the result, and marks what has gone out already.
+    pub fn abandon(mut self) {
+        self.bar = None;
+        if self.has_written {
+            // The error that brought us here is the one to report.
+            let _ = self.destination.write(INCOMPLETE);
+        }
+    }
+
+    fn flush_if_full(&mut self) -> io::Result<()> {
+        if self.buffer.len() >= BUFFER {
+            self.has_written = true;
+            self.bar.take_if(|_| self.destination.is_terminal());
+            self.destination.write(&self.buffer)?;
+            self.buffer.clear();
+        }
+        Ok(())
+    }
+}
+
+impl Sink for Printer {
+    fn schema(&mut self, schema: &Schema) -> io::Result<()> {
+        self.expect_records(schema)
+    }
+
+    fn record(&mut self, record: Record) -> io::Result<()> {
+        let Some(Writer::Records(writer)) = &mut self.writer else {
+            return Err(io::Error::other("a record came unannounced"));
+        };
+        writer.record(&mut self.buffer, &record)?;
+        self.flush_if_full()
+    }
+
+    fn item(&mut self, item: Item<'_>) -> io::Result<()> {
+        let Some(Writer::Items(items)) = &mut self.writer else {
+            return Err(io::Error::other("an item came unannounced"));
+        };
+        items.item(&mut self.buffer, item)?;
+        self.flush_if_full()
+    }
+}
+
+/// Whether text spells a number, by the language's rule.
+fn is_number(text: &str) -> bool {
+    let digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let [mantissa, exponent] = [mantissa, exponent].map(|part| part.strip_prefix(['+', '-']).unwrap_or(part));
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    whole.len() + fraction.len() > 0 && !exponent.is_empty() && [whole, fraction, exponent].into_iter().all(digits)
+}

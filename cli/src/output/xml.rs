@@ -1,0 +1,124 @@
+//! Records as XML: `<result><group><year>2005</year><by_price><group>...`.
+
+use std::io::{self, Write};
+
+use twigdex::{Record, Schema, Value};
+
+use super::RecordWriter;
+
+struct Tag {
+    open: Vec<u8>,
+    close: Vec<u8>,
+}
+
+struct Tags {
+    columns: Vec<Tag>,
+    levels: Vec<(Tag, Tags)>,
+}
+
+pub(super) struct Xml {
+    tags: Tags,
+    terminator: u8,
+}
+
+/// Whether XML allows this as a name without a prefix.
+fn is_name(name: &str) -> bool {
+    let starts = |c| {
+        matches!(c, 'A'..='Z' | '_' | 'a'..='z' | 'À'..='Ö' | 'Ø'..='ö' | 'ø'..='\u{2FF}' | '\u{370}'..='\u{37D}'
+            | '\u{37F}'..='\u{1FFF}' | '\u{3001}'..='\u{D7FF}')
+    };
+    name.starts_with(starts) && name.chars().all(|c| starts(c) || matches!(c, '0'..='9' | '-' | '.'))
+}
+
+fn escape(out: &mut Vec<u8>, text: &str, in_attribute: bool) -> io::Result<()> {
+    let mut done = 0;
+    for (at, byte) in text.bytes().enumerate() {
+        let reference = match byte {
+            b'<' => "&lt;",
+            b'>' => "&gt;",
+            b'&' => "&amp;",
+            b'\r' => "&#13;",
+            b'"' if in_attribute => "&quot;",
+            b'\t' if in_attribute => "&#9;",
+            b'\n' if in_attribute => "&#10;",
+            b'\t' | b'\n' | b' '.. => continue,
+            _ => {
+                return Err(io::Error::other(format!("XML cannot hold the character U+{byte:04X}: use --format json")));
+            }
+        };
+        out.extend_from_slice(&text.as_bytes()[done..at]);
+        out.extend_from_slice(reference.as_bytes());
+        done = at + 1;
+    }
+    out.write_all(&text.as_bytes()[done..])
+}
+
+impl Tag {
+    /// A name that XML does not allow goes into an attribute.
+    fn of(name: &str) -> io::Result<Tag> {
+        if is_name(name) {
+            return Ok(Tag { open: format!("<{name}>").into(), close: format!("</{name}>").into() });
+        }
+        let mut open = b"<column name=\"".to_vec();
+        escape(&mut open, name, true)?;
+        open.extend_from_slice(b"\">");
+        Ok(Tag { open, close: b"</column>".to_vec() })
+    }
+}
+
+fn content(out: &mut Vec<u8>, cell: &Value) -> io::Result<()> {
+    match cell {
+        Value::Text(text) => escape(out, text, false),
+        Value::List(values) => values.iter().try_for_each(|value| {
+            out.extend_from_slice(b"<value>");
+            content(out, value)?;
+            out.write_all(b"</value>")
+        }),
+        _ => write!(out, "{cell}"),
+    }
+}
+
+impl Tags {
+    fn of(schema: &Schema) -> io::Result<Tags> {
+        let levels = schema.levels().iter().map(|(name, inner)| Ok((Tag::of(name)?, Tags::of(inner)?)));
+        Ok(Tags {
+            columns: schema.columns().iter().map(|name| Tag::of(name)).collect::<io::Result<_>>()?,
+            levels: levels.collect::<io::Result<_>>()?,
+        })
+    }
+
+    /// Null has no element, which sets it apart from empty text.
+    fn group(&self, out: &mut Vec<u8>, record: &Record) -> io::Result<()> {
+        out.extend_from_slice(b"<group>");
+        for (tag, cell) in self.columns.iter().zip(record.values()).filter(|(_, cell)| !matches!(cell, Value::Null)) {
+            out.extend_from_slice(&tag.open);
+            content(out, cell)?;
+            out.extend_from_slice(&tag.close);
+        }
+        for ((tag, inner), records) in self.levels.iter().zip(record.levels()) {
+            out.extend_from_slice(&tag.open);
+            records.iter().try_for_each(|record| inner.group(out, record))?;
+            out.extend_from_slice(&tag.close);
+        }
+        out.write_all(b"</group>")
+    }
+}
+
+impl Xml {
+    pub fn begin(out: &mut Vec<u8>, schema: &Schema, terminator: u8) -> io::Result<Xml> {
+        out.extend_from_slice(b"<result>");
+        Ok(Xml { tags: Tags::of(schema)?, terminator })
+    }
+}
+
+impl RecordWriter for Xml {
+    fn record(&mut self, out: &mut Vec<u8>, record: &Record) -> io::Result<()> {
+        self.tags.group(out, record)
+    }
+
+    fn finish(&mut self, out: &mut Vec<u8>) -> Option<String> {
+        out.extend_from_slice(b"</result>");
+        out.push(self.terminator);
+        None
+    }
+}

@@ -1,0 +1,90 @@
+//! Each output format, byte for byte.
+
+use super::*;
+
+const NESTED: &str = "group //book[by] by by return (count() then by year return (count()) then by @id as id limit 1)";
+
+#[test]
+fn csv_flattens_levels_that_stand_side_by_side() {
+    let expected = "by,count,year,by_year.count,id\nAnn,2,999,1,\nAnn,2,2005,1,\nAnn,2,,,a\nBo,2,2005,2,\nBo,2,,,a\n";
+    assert_eq!(Place::new().run(&["query", NESTED, "shop.xml"]).answer(), expected);
+    assert_eq!(Place::new().ask("tsv", NESTED), expected.replace(',', "\t"));
+}
+
+#[test]
+fn csv_loses_no_row() {
+    let place = Place::new();
+    assert_eq!(place.ask("csv", "group //book return (count() then by year having count() > 9)"), "count,year\n4,\n");
+    assert_eq!(place.ask("csv", "rows //book[4] return (by)"), "by\n\"\"\n");
+    assert_eq!(place.ask("csv", "rows //book[5] return (by, year)"), "by,year\n");
+}
+
+#[test]
+fn csv_quotes_and_keeps_text_from_running() {
+    let (place, query) = (Place::new(), "rows //book return (title, list(by) as by, -price as less)");
+    let ran = place.run(&["query", query, "shop.xml"]);
+    assert_eq!(ran.err.matches("--raw-cells").count(), 1);
+    let expected = r#"title,by,less
+Trees,"[""Ann"",""Bo""]",-10.1
+'=1+1,"[""Bo""]",-20.2
+"Say ""hi"", <XML>","[""Ann"",""Ann""]",
+"",[],-5
+"#;
+    assert_eq!(ran.answer(), expected);
+    assert_eq!(place.run(&["query", "--raw-cells", query, "shop.xml"]).answer(), expected.replace('\'', ""));
+    assert_eq!(place.ask("csv", "'-5', '-x', '@a', '+1e3'"), "value\n-5\n'-x\n'@a\n+1e3\n");
+}
+
+#[test]
+fn json_keeps_every_digit() {
+    let place = Place::new();
+    let query = "group //book return (sum(price) + 12345678901234567890 as n then by year limit 1)";
+    let record = r#"{"n":12345678901234567925.3,"by_year":[{"year":"999"}]}"#;
+    assert_eq!(place.ask("json", query), format!("[{record}]\n"));
+    assert_eq!(place.ask("jsonl", query), format!("{record}\n"));
+    assert_eq!(place.ask("json", "rows //book[5]"), "[]\n");
+    assert_eq!(place.ask("jsonl", "//book[2]/by, 1.5, true(), 1e0 div 0"), "\" Bo \"\n1.5\ntrue\n\"INF\"\n");
+}
+
+#[test]
+fn xml_holds_any_column_name() {
+    let query = "group //book[3] by none return (title as '1 \"st\"' then by year)";
+    let expected = "<result><group><column name=\"1 &quot;st&quot;\"><value>Say \"hi\", &lt;XML&gt;</value></column>\
+                    <by_year><group><year>999</year></group></by_year></group></result>\n";
+    assert_eq!(Place::new().ask("xml", query), expected);
+}
+
+#[test]
+fn items_are_xml_unless_text_is_asked_for() {
+    let (place, query) = (Place::new(), "//book[1]/(@id, year), 'a<b'");
+    assert_eq!(place.run(&["query", query, "shop.xml"]).answer(), "id=\"a\"\n<year>2005</year>\na<b\n");
+    assert_eq!(place.run(&["query", "--format=text", "-0", query, "shop.xml"]).answer(), "a\x002005\0a<b\0");
+    assert_eq!(place.ask("text", "rows //book[1] return (@id, year)"), "a\t2005\n");
+}
+
+#[test]
+fn a_table_nests_and_lines_up_numbers() {
+    let expected = "\
+by      year  sum_price
+──────  ────  ─────────
+Ann      999        0
+        2005       10.1
+Bo      2005       30.3
+(null)  2011        5
+";
+    assert_eq!(Place::new().ask("table", "group //book by by return (then by year return (sum(price)))"), expected);
+}
+
+#[test]
+fn a_table_fits_the_width_and_runs_no_escapes() {
+    let place = Place::new().with("t.xml", "<t><r a='日本語の本と雑誌' n='12345678'/><r a='x&#10;&#x9b;' n='1'/></t>");
+    let table =
+        |columns| Ran::of(place.command(&["query", "--format=table", "rows //r", "t.xml"]).env("COLUMNS", columns), "");
+    let narrow = table("21");
+    assert!(narrow.err.contains("cut"));
+    assert_eq!(
+        narrow.answer(),
+        "a                   n\n───────────  ────────\n日本語の本…  12345678\nx\\n\\u{9b}           1\n"
+    );
+    assert!(table("12").answer().starts_with("a  日本語の本と雑誌\nn  12345678\n\n"));
+}
