@@ -18,7 +18,7 @@ const QUERY_EXAMPLES: &str = "\
 Examples:
   twigdex query 'count(//book[price > 40])' books.xml
   twigdex query 'group //book by author order by count() desc limit 10 return (count())' books.xml
-  twigdex query 'group //book by publisher return (sum(sold) then by year window(5) return (count()))' shops/
+  twigdex query 'group //book by year window(5) return (sum(sold) then by publisher)' shops/
   twigdex query 'rows //book return (@id, title, list(author))' books.xml -o books.csv
   twigdex query --var who=Ann -f report.xq books.twx";
 

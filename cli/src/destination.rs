@@ -64,8 +64,13 @@ pub(crate) fn cannot_write(path: &Path, error: io::Error) -> Failure {
 impl Destination {
     pub fn open(path: Option<&Path>) -> Result<Destination> {
         let Some(path) = path.filter(|path| *path != Path::new("-")) else { return Ok(Destination::Stdout) };
+        // These may lead to an ordinary file, but one that the shell has open and others may be writing to.
+        let is_open =
+            ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"].iter().any(|name| path.starts_with(name));
         let open = || match path.metadata() {
-            Ok(found) if !found.is_file() => File::options().write(true).open(path).map(Destination::Stream),
+            Ok(found) if is_open || !found.is_file() => {
+                File::options().append(true).open(path).map(Destination::Stream)
+            }
             _ => Draft::beside(path).and_then(|draft| Ok(Destination::File(File::create(draft.path())?, draft))),
         };
         open().map_err(|error| cannot_write(path, error))

@@ -117,14 +117,18 @@ fn collect(operator: &Operator, (first, below): (String, String), entries: &mut 
 
 /// One note on the strategies that gave a cost, and one for each reason to decline.
 fn losers(alternatives: &[Alternative]) -> Vec<String> {
-    let (mut costed, mut declined) = (Vec::new(), Vec::<(&String, Vec<&str>)>::new());
+    let (mut costed, mut declined) = (Vec::new(), Vec::<(String, Vec<&str>)>::new());
     for Alternative { strategy, cost: answer, .. } in alternatives {
         match answer {
             Ok(price) => costed.push(format!("{strategy} {}", cost(*price))),
-            Err(reason) => match declined.iter_mut().find(|(known, _)| *known == reason) {
-                Some((_, names)) => names.push(strategy),
-                None => declined.push((reason, vec![strategy])),
-            },
+            Err(reason) => {
+                // Those that each lack their own structure share a line.
+                let reason = reason.replace(&format!("--with {strategy}"), "--with it");
+                match declined.iter_mut().find(|(known, _)| *known == reason) {
+                    Some((_, names)) => names.push(strategy),
+                    None => declined.push((reason, vec![strategy])),
+                }
+            }
         }
     }
     let declined = declined.iter().map(|(reason, names)| format!("· not {}: {}", names.join(", "), printable(reason)));

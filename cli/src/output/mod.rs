@@ -67,7 +67,7 @@ pub(crate) struct Printer {
     /// Made when the kind of result is known.
     writer: Option<Writer>,
     buffer: Vec<u8>,
-    has_written: bool,
+    last_written: Option<u8>,
     bar: Option<Bar>,
 }
 
@@ -98,7 +98,7 @@ impl Printer {
             raw_cells: options.raw_cells,
             room: if let Destination::Stdout = destination { terminal::room(destination.is_terminal()) } else { None },
         };
-        Ok(Printer { destination, format, style, writer: None, buffer: Vec::new(), has_written: false, bar: None })
+        Ok(Printer { destination, format, style, writer: None, buffer: Vec::new(), last_written: None, bar: None })
     }
 
     /// The format that was asked for, if any.
@@ -185,15 +185,16 @@ impl Printer {
     /// Gives up on the result, and marks what has gone out already.
     pub fn abandon(mut self) {
         self.bar = None;
-        if self.has_written {
+        if let Some(last) = self.last_written {
+            let new_line: &[u8] = if last == b'\n' { b"" } else { b"\n" };
             // The error that brought us here is the one to report.
-            let _ = self.destination.write(INCOMPLETE);
+            let _ = self.destination.write(&[new_line, INCOMPLETE].concat());
         }
     }
 
     fn flush_if_full(&mut self) -> io::Result<()> {
         if self.buffer.len() >= BUFFER {
-            self.has_written = true;
+            self.last_written = self.buffer.last().copied();
             self.bar.take_if(|_| self.destination.is_terminal());
             self.destination.write(&self.buffer)?;
             self.buffer.clear();

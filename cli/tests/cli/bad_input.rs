@@ -57,12 +57,14 @@ fn a_limit_says_how_to_raise_it() {
 
 #[test]
 fn a_late_error_marks_the_output_as_incomplete() {
-    let place = Place::new().with("cut.xml", many_rows(200_000));
-    for format in ["csv", "json"] {
-        let ran = place.run(&["query", "--threads=1", "--format", format, "rows //r return (n)", "cut.xml"]);
-        assert_eq!(ran.status, Some(1));
-        assert!(ran.out.len() > 1000 && ran.out.lines().last().unwrap().contains("incomplete"));
-    }
+    let place = Place::new().with("cut.xml", many_rows(50_000)).with("whole.xml", many_rows(50_000) + "</t>");
+    let is_marked = |ran: &Ran| ran.out.lines().last().is_some_and(|line| line.starts_with("\"ERROR:"));
+    let cut = place.run(&["query", "rows //r return (n)", "cut.xml"]);
+    assert!(cut.status == Some(1) && (cut.out.is_empty() || is_marked(&cut)));
+    // Only the last row holds what XML cannot.
+    let query = "rows //r return (if (n = 49999) then $bell else n)";
+    let late = place.run(&["query", "--format=xml", "--var=bell=\u{7}", query, "whole.xml"]);
+    assert!(late.status == Some(1) && late.out.starts_with("<result>") && is_marked(&late), "{}", late.err);
 }
 
 #[test]

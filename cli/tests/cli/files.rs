@@ -71,6 +71,15 @@ fn a_signal_leaves_no_temporary_file() {
 
 #[cfg(unix)]
 #[test]
+fn redirected_output_is_not_replaced() {
+    let place = Place::new().with("log", "before\n");
+    let log = fs::File::options().append(true).open(place.0.path().join("log")).unwrap();
+    Ran::of(place.command(&["query", "1", "-o", "/dev/stdout"]).stdout(log), "").answer();
+    assert_eq!(place.read("log"), "before\n1\n");
+}
+
+#[cfg(unix)]
+#[test]
 fn a_link_and_its_permissions_survive() {
     use std::os::unix::fs::{PermissionsExt, symlink};
 

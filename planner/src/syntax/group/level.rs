@@ -283,7 +283,9 @@ impl<'p, 'a> Lowering<'p, 'a> {
         let source = self.parser.source(expr.span);
         let items = scope.items.iter().filter(|(_, item)| !matches!(item, Item::Lifting)).map(|(name, _)| name);
         let mut hint = suggestion(source, scope.key_columns.iter().chain(items).map(String::as_str), str::to_owned);
-        if hint.is_empty() {
+        if source == "count" {
+            hint = "; write count() for the number of members".to_owned();
+        } else if hint.is_empty() {
             hint = format!(": use an aggregate such as max({source}), make it a key, or test members with `where`");
         }
         SyntaxError::plain(expr.span, format!("`{source}` is not a key or a column of this level{hint}"))

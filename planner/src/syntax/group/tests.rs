@@ -108,6 +108,7 @@ fn wrong_queries_say_what_to_do() {
         ("group //b by y having p > 1", "max(p)"),
         ("group //b by y order by totl return (sum(p) as total)", "did you mean total"),
         ("group //b by y order by t return (t)", "a list has no order"),
+        ("group //b by y order by count", "write count()"),
         ("group //b by y rank < 2", "order by"),
         ("group //b where count() > 1", "count(PATH)"),
         ("group //b by y window(0)", "width"),
