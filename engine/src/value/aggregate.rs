@@ -10,12 +10,6 @@ pub(crate) fn needs_numbers(function: &AggregateFunction) -> bool {
     matches!(function, Sum | Avg | Stddev | Spread | Percentile(_))
 }
 
-/// Whether this function gives a list.
-pub(crate) fn gives_list(function: &AggregateFunction) -> bool {
-    use AggregateFunction::*;
-    matches!(function, MinN(_) | MaxN(_) | Distinct | List)
-}
-
 /// Aggregates `values`, which are in member order. Where numbers are needed all else is passed over, so the caller
 /// reports it first, while its place is known. A count that is not distinct looks only at how many values there are.
 pub(crate) fn apply(function: &AggregateFunction, distinct: bool, mut values: Vec<Value>) -> Value {
