@@ -19,13 +19,17 @@
 
 mod api;
 mod error;
+mod exec;
+mod group;
 mod notes;
 mod parallel;
 mod plain;
 mod plain_group;
 mod record;
+mod rows;
 mod run;
 mod scan;
+mod sorted;
 mod structures;
 mod value;
 

@@ -147,10 +147,6 @@ impl<T> Turns<T> {
         drop(self.state.lock());
         self.moved.notify_all();
     }
-
-    pub(crate) fn into_inner(self) -> T {
-        self.state.into_inner().1
-    }
 }
 
 /// Calls its function if its thread panics, as a caller's sink may, so that the other threads do not wait for good.

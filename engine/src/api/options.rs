@@ -195,6 +195,11 @@ impl Options {
         Options { reader: self.reader.chunk_size(chunk_bytes), chunk_bytes, segment_bytes, ..self }
     }
 
+    /// Whether a test has made pieces so small that work must be shared out however little there is.
+    pub(crate) fn has_tiny_pieces(&self) -> bool {
+        self.chunk_bytes < CHUNK_BYTES
+    }
+
     pub(crate) fn thread_count(&self) -> usize {
         self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
     }

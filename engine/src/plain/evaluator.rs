@@ -5,7 +5,7 @@ use std::collections::HashSet;
 
 use twigdex_labeling::NodeKind;
 use twigdex_planner::syntax::{Dialect, Expr, ExprKind, Global, Literal, VarId};
-use twigdex_store::{Forest, Node};
+use twigdex_store::Forest;
 
 use super::atom::Atom;
 use super::axes::{all, any};
@@ -94,14 +94,9 @@ impl<'e> Evaluator<'e> {
         self.eval(expr, &Focus::Collection)
     }
 
-    /// Evaluates with a node of the input as the context.
-    pub(crate) fn evaluate_at(&mut self, expr: &Expr, node: Node) -> Result<Sequence> {
-        self.eval(expr, &Focus::on(&Item::input(node)))
-    }
-
-    /// Whether a predicate keeps the node that stands at `position`, counted from 1, among `size`.
-    pub(crate) fn predicate(&mut self, expr: &Expr, node: Node, position: usize, size: usize) -> Result<bool> {
-        self.keeps(expr, &Item::input(node), position, size)
+    /// Evaluates with an item as the context.
+    pub(crate) fn evaluate_on(&mut self, expr: &Expr, item: &Item) -> Result<Sequence> {
+        self.eval(expr, &Focus::on(item))
     }
 
     pub(super) fn eval(&mut self, expr: &Expr, focus: &Focus<'_>) -> Result<Sequence> {

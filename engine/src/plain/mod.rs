@@ -31,6 +31,7 @@ mod types;
 
 pub(crate) use environment::{Documents, Environment, External};
 pub(crate) use evaluator::{Evaluator, Shortcuts};
+pub(crate) use path::{require_nodes, sort_nodes};
 pub(crate) use sequence::{Item, Sequence};
 
 use crate::{Error, Result};

@@ -42,11 +42,6 @@ fn comma_hint(text: &str) -> &'static str {
 }
 
 impl Evaluator<'_> {
-    /// A node's text is no number where one is needed: fails, or counts it if such values are skipped.
-    pub(crate) fn bad_number(&self, node: Node, text: &str) -> Result<()> {
-        self.reject_number(Some(&NodeRef::input(node)), text)
-    }
-
     /// What `fn:sum` and its like make of a node with this string value. `None` leaves it out.
     pub(crate) fn untyped_number(&mut self, node: Node, text: &str) -> Result<Option<f64>> {
         self.text_as_double(Some(&NodeRef::input(node)), text)

@@ -74,7 +74,7 @@ impl Passed {
 }
 
 /// Puts nodes in document order, each once.
-pub(super) fn sort_nodes(nodes: &mut Vec<Item>) {
+pub(crate) fn sort_nodes(nodes: &mut Vec<Item>) {
     if !nodes.is_sorted_by(|a, b| a.as_node() < b.as_node()) {
         nodes.sort_by(|a, b| a.as_node().cmp(&b.as_node()));
         nodes.dedup_by(|a, b| a.as_node() == b.as_node());
@@ -82,7 +82,7 @@ pub(super) fn sort_nodes(nodes: &mut Vec<Item>) {
 }
 
 /// Fails with this code unless all items are nodes.
-pub(super) fn require_nodes(value: &Sequence, code: &str, need: &str) -> Result<()> {
+pub(crate) fn require_nodes(value: &Sequence, code: &str, need: &str) -> Result<()> {
     match value.iter().find(|item| item.as_node().is_none()) {
         Some(item) => fail(code, format!("{need}, but this gives {}", item.describe())),
         None => Ok(()),

@@ -69,19 +69,11 @@ impl<'q> Readings<'q> {
     }
 
     fn combinations(&self, member: usize) -> Result<Vec<Vec<Code>>> {
-        match self.keys.iter().map(|key| key.count(member)).fold(1, u128::saturating_mul) {
-            0 => Ok(Vec::new()),
-            1..=MAX_COMBINATIONS => Ok(self.keys.iter().fold(vec![Vec::new()], |heads, key| {
-                heads.iter().flat_map(|head| key.codes(member).map(move |code| [head, &[code][..]].concat())).collect()
-            })),
-            count => {
-                let message = format!(
-                    "the keys of one member combine to {count} groups, and the limit is {MAX_COMBINATIONS}: \
-                     use fewer keys, or take one value of each with [1]"
-                );
-                Err(Error::new(ErrorKind::Run, message).at(self.level.keys[0].expr.span))
-            }
-        }
+        let count = self.keys.iter().map(|key| key.count(member)).fold(1, u128::saturating_mul);
+        check_combinations(self.level, count)?;
+        Ok(self.keys.iter().fold(vec![Vec::new(); count.min(1) as usize], |heads, key| {
+            heads.iter().flat_map(|head| key.codes(member).map(move |code| [head, &[code][..]].concat())).collect()
+        }))
     }
 
     fn aggregates(&self, members: &[usize]) -> Vec<Value> {
@@ -98,4 +90,17 @@ impl<'q> Readings<'q> {
         let levels = self.inner.iter().map(|inner| inner.records(evaluator, &group.members)).collect::<Result<_>>()?;
         Ok(Record { values, levels })
     }
+}
+
+/// Refuses a member whose keys combine to too many groups.
+#[inline]
+pub(crate) fn check_combinations(level: &Level, count: u128) -> Result<()> {
+    if count <= MAX_COMBINATIONS {
+        return Ok(());
+    }
+    let message = format!(
+        "the keys of one member combine to {count} groups, and the limit is {MAX_COMBINATIONS}: \
+         use fewer keys, or take one value of each with [1]"
+    );
+    Err(Error::new(ErrorKind::Run, message).at(level.keys[0].expr.span))
 }

@@ -9,7 +9,9 @@ mod rows;
 
 use twigdex_planner::syntax::{Expr, Group};
 
-pub(crate) use rows::rows;
+pub(crate) use level::check_combinations;
+pub(crate) use order::terms;
+pub(crate) use rows::{column_names, rows};
 
 use crate::plain::{Evaluator, Item};
 use crate::{Record, Result};

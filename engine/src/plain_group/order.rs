@@ -7,7 +7,7 @@ use twigdex_planner::syntax::{Cut, Expr, OrderTerm};
 use crate::{Error, ErrorKind, Result, Value};
 
 /// The value of each term for one group or row.
-pub(super) fn terms(order: &[OrderTerm], mut value: impl FnMut(&Expr) -> Result<Value>) -> Result<Vec<Value>> {
+pub(crate) fn terms(order: &[OrderTerm], mut value: impl FnMut(&Expr) -> Result<Value>) -> Result<Vec<Value>> {
     let term = |term: &OrderTerm| match value(&term.expr)? {
         Value::List(_) => {
             let message = "a list has no order: order by one value, such as min(...) or count(...)";

@@ -27,7 +27,7 @@ pub(crate) fn rows(evaluator: &mut Evaluator, rows: &Rows) -> Result<(Schema, Ve
         }
         None => {
             let fields = Fields::find(evaluator, &members, rows.members.span)?;
-            (fields.names(), kept.map(|place| fields.row(place)).collect())
+            (column_names(&fields.columns), kept.map(|place| fields.row(place)).collect())
         }
     };
     let records = table.into_iter().map(|values| Record { values, levels: Vec::new() }).collect();
@@ -65,17 +65,6 @@ impl Fields {
         Ok(fields)
     }
 
-    /// Without prefixes, and with `_2` and so on after a name that is taken.
-    fn names(&self) -> Vec<String> {
-        let mut taken = HashSet::new();
-        let unique = |(written, _): &(String, bool)| {
-            let local = written.rsplit(':').next().unwrap_or(written);
-            let mut candidates = [local.to_owned()].into_iter().chain((2u64..).map(|n| format!("{local}_{n}")));
-            candidates.find(|name| taken.insert(name.clone())).unwrap_or_default()
-        };
-        self.columns.iter().map(unique).collect()
-    }
-
     fn row(&self, member: usize) -> Vec<Value> {
         let cell = |(place, (_, repeats)): (usize, &(String, bool))| {
             let mut values = self.values[member].get(&place).cloned().unwrap_or_default();
@@ -94,4 +83,15 @@ fn leaves(axis: Axis, span: Span) -> (Expr, Expr) {
     };
     let nodes = any(axis, vec![expr(ExprKind::Call(Function::Not, vec![any(Axis::Child, Vec::new())]))]);
     (expr(ExprKind::Map(nodes.clone().into(), expr(ExprKind::Call(Function::Name, Vec::new())).into())), nodes)
+}
+
+/// The names of the columns that the data gives: without prefixes, and with `_2` and so on after a name that is taken.
+pub(crate) fn column_names(columns: &[(String, bool)]) -> Vec<String> {
+    let mut taken = HashSet::new();
+    let unique = |(written, _): &(String, bool)| {
+        let local = written.rsplit(':').next().unwrap_or(written);
+        let mut candidates = [local.to_owned()].into_iter().chain((2u64..).map(|n| format!("{local}_{n}")));
+        candidates.find(|name| taken.insert(name.clone())).unwrap_or_default()
+    };
+    columns.iter().map(unique).collect()
 }

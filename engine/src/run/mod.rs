@@ -83,11 +83,14 @@ impl Session<'_> {
 
     pub(crate) fn run(&self, inputs: Inputs, sink: &mut dyn Sink) -> Result<()> {
         let inputs = self.admit(inputs)?;
-        let has_input = !matches!(inputs, Inputs::None);
-        if flows::run(self, inputs, sink)? && has_input {
+        if flows::run(self, inputs, sink)? && self.has_input() {
             self.names.report(self.notes);
         }
         Ok(())
+    }
+
+    pub(crate) fn has_input(&self) -> bool {
+        !matches!(self.source.get(), Some(Source::Nothing))
     }
 
     /// Plans without running.

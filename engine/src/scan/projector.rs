@@ -185,7 +185,7 @@ impl<'p> Projector<'p> {
                 match event.end() {
                     Some(end) if !(keep | attributes | children) => at = end + 1,
                     Some(end) if end == at => {
-                        if keep {
+                        if keep || (text && events[end].has_text()) {
                             self.build_open();
                             let before = if keeps_text { chunk.text(event, outer) } else { "" };
                             self.builder.leaf(

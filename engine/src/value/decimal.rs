@@ -167,6 +167,18 @@ impl Decimal {
         })
     }
 
+    /// ASCII digits times ten to a power, however many that takes.
+    pub(crate) fn from_digits_and_power(digits: &[u8], power: i64) -> Decimal {
+        let mantissa = BigInt::parse_bytes(digits, 10).unwrap_or_default();
+        Decimal::from_big(mantissa * big_power_of_ten(power.max(0) as u32), (-power).max(0) as u32)
+    }
+
+    /// Reads back what `Display` wrote, however long it is.
+    pub(crate) fn from_printed(text: &str) -> Decimal {
+        let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
+        Decimal::from_digits_and_power([whole, fraction].concat().as_bytes(), -(fraction.len() as i64))
+    }
+
     /// The shortest decimal that reads back as this double, if it is finite.
     pub(crate) fn from_f64(number: f64) -> Option<Decimal> {
         if number.abs() < EXACT_IN_DOUBLE as f64 && number.fract() == 0.0 {

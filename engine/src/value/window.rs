@@ -22,6 +22,8 @@ pub(crate) struct Windows {
     active: Option<Vec<Decimal>>,
     /// The number of the last window.
     last: u128,
+    /// How many windows hold a value.
+    filled: u128,
 }
 
 impl Windows {
@@ -41,6 +43,7 @@ impl Windows {
             cumulative: window.cumulative,
             active: window.active.then(|| values.to_vec()),
             last: 0,
+            filled: 0,
         };
         let Some(largest) = values.last().and_then(|largest| windows.offset(largest)) else { return Ok(windows) };
         let last = if window.cumulative { windows.first_to_reach(&largest) } else { windows.steps_in(&largest) };
@@ -49,7 +52,7 @@ impl Windows {
             Error::new(ErrorKind::Run, message + ": give a larger step, or make the window `active`")
         })?;
         match windows.count_filled(values) {
-            ..=MAX_WINDOWS => Ok(windows),
+            filled @ ..=MAX_WINDOWS => Ok(Windows { filled, ..windows }),
             count => Err(Error::new(
                 ErrorKind::Run,
                 format!(
@@ -59,6 +62,10 @@ impl Windows {
                 ),
             )),
         }
+    }
+
+    pub(crate) fn filled(&self) -> u128 {
+        self.filled
     }
 
     /// The windows that hold one of the values given to [`Windows::new`]. Neither end falls as the value grows.

@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 
 use super::inspect::{
-    distributes, free_variables, gives_atoms, reads_focus, same_focus, same_focus_mut, uses_focus, uses_position,
+    anywhere, distributes, free_variables, gives_atoms, reads_focus, same_focus, same_focus_mut, uses_focus,
+    uses_position,
 };
 use super::path::axis_step;
 use super::{Flow, Lowering, Members, Reduction, Selection, Task};
@@ -13,7 +14,7 @@ use crate::syntax::*;
 pub(super) struct Hoister {
     pub(super) tasks: Vec<Task>,
     pub(super) lowering: Lowering,
-    globals: HashSet<VarId>,
+    globals: Option<HashSet<VarId>>,
     dialect: Dialect,
 }
 
@@ -22,7 +23,7 @@ impl Hoister {
         Hoister {
             tasks: Vec::new(),
             lowering: Lowering { fuse: !preferences.is_disabled(Strategy::FuseDescendant), fused: false },
-            globals: module.globals.iter().map(|global| global.binding.variable).collect(),
+            globals: Some(module.globals.iter().map(|global| global.binding.variable).collect()),
             dialect: module.dialect,
         }
     }
@@ -62,8 +63,20 @@ impl Hoister {
         }
     }
 
+    /// As [`hoist`](Self::hoist), for the value of a global. A task there uses no other global, which could lead back to it.
+    pub(super) fn hoist_global(&mut self, value: &mut Expr) {
+        let globals = self.globals.take();
+        self.hoist(value);
+        self.globals = globals;
+    }
+
     fn is_constant(&self, expr: &Expr) -> bool {
-        free_variables(expr).is_subset(&self.globals)
+        match &self.globals {
+            Some(globals) => free_variables(expr).is_subset(globals),
+            None => {
+                free_variables(expr).is_empty() && !anywhere(expr, &|part| matches!(part.kind, ExprKind::CallUser(..)))
+            }
+        }
     }
 
     /// How many of a path's first steps are axis steps that no enclosing loop can change.
@@ -90,7 +103,9 @@ impl Hoister {
             _ => return None,
         };
         let [argument] = arguments.as_slice() else { return None };
-        (distributes(argument) && self.is_constant(argument)).then_some((reduction, argument))
+        let counts = matches!(reduction, Reduction::Count | Reduction::Exists | Reduction::Empty);
+        (distributes(argument) && (counts || gives_untyped(argument)) && self.is_constant(argument))
+            .then_some((reduction, argument))
     }
 
     /// Whether the expression reads the input through reductions alone.
@@ -129,6 +144,21 @@ impl Hoister {
         }
         self.hoist(&mut expr);
         Selection { input: Some(Expr { span, ..expr }), steps }
+    }
+}
+
+/// Whether the values of its nodes are untyped, as those of comments are not.
+fn gives_untyped(nodes: &Expr) -> bool {
+    use twigdex_labeling::NodeKind::{Attribute, Element, Text};
+    match &nodes.kind {
+        ExprKind::Path(path) => match path.steps.last() {
+            Some(Step::Axis(last)) => matches!(last.test, NodeTest::Kind(Element | Attribute | Text, _)),
+            Some(Step::Expr(last)) => gives_untyped(last),
+            None => false,
+        },
+        ExprKind::Set(_, a, b) => gives_untyped(a) && gives_untyped(b),
+        ExprKind::Filter(base, _) => gives_untyped(base),
+        _ => false,
     }
 }
 

@@ -84,7 +84,11 @@ impl LogicalPlan {
         if preferences.is_forced(Strategy::Plain) {
             projection.keep_everything();
         } else {
-            module.globals.iter_mut().filter_map(|global| global.value.as_mut()).for_each(|value| hoister.hoist(value));
+            module
+                .globals
+                .iter_mut()
+                .filter_map(|global| global.value.as_mut())
+                .for_each(|value| hoister.hoist_global(value));
             (flow, members) = match &mut module.body {
                 Body::Expr(body) => (hoister.body(body), None),
                 Body::Group(group) => hoister.members(&group.members, group.filter.as_ref()),

@@ -1,0 +1,88 @@
+//! What the grouping strategies share: the groups of a table, and the call that finds them.
+
+use twigdex_planner::strategy::Strategy;
+
+use super::dense::Dense;
+use super::hash::Hashed;
+use super::{sort, stream};
+
+/// Rows of numbers: a group of the table above, and a value of each key.
+#[derive(Default)]
+pub(super) struct Tuples {
+    pub(super) parents: Vec<u32>,
+    /// A list for each key.
+    pub(super) keys: Vec<Vec<u32>>,
+}
+
+impl Tuples {
+    pub(super) fn new(keys: usize) -> Tuples {
+        Tuples { parents: Vec::new(), keys: vec![Vec::new(); keys] }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.parents.len()
+    }
+
+    pub(super) fn memory(&self) -> usize {
+        self.parents.capacity() * size_of::<u32>() * (1 + self.keys.len())
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.parents.clear();
+        self.keys.iter_mut().for_each(Vec::clear);
+    }
+
+    /// Copies a row of `other`, and gives its place here.
+    #[inline]
+    pub(super) fn push_from(&mut self, other: &Tuples, row: usize) -> u32 {
+        self.parents.push(other.parents[row]);
+        self.keys.iter_mut().zip(&other.keys).for_each(|(own, other)| own.push(other[row]));
+        self.parents.len() as u32 - 1
+    }
+}
+
+/// How a table finds the group of a tuple. Some may start a second group for one tuple; the final sort joins them.
+pub(super) enum Finder {
+    Dense(Dense),
+    Hash(Hashed),
+    Sort,
+    Stream,
+}
+
+impl Finder {
+    pub(super) fn new(strategy: Strategy) -> Finder {
+        match strategy {
+            Strategy::GroupDense => Finder::Dense(Dense::default()),
+            Strategy::GroupSort => Finder::Sort,
+            Strategy::GroupStream => Finder::Stream,
+            _ => Finder::Hash(Hashed::default()),
+        }
+    }
+
+    /// Whether it needs equal values to have one number.
+    pub(super) fn shares_values(&self) -> bool {
+        matches!(self, Finder::Dense(_) | Finder::Hash(_))
+    }
+
+    pub(super) fn memory(&self) -> usize {
+        match self {
+            Finder::Dense(dense) => dense.memory(),
+            Finder::Hash(hashed) => hashed.memory(),
+            Finder::Sort | Finder::Stream => 0,
+        }
+    }
+
+    /// The group of each of `wanted`, which is added to `groups` if it is new. `sizes` says how many parents there
+    /// are, and how many values of each key.
+    pub(super) fn find(&mut self, wanted: &Tuples, groups: &mut Tuples, sizes: &[usize]) -> Vec<u32> {
+        match self {
+            Finder::Dense(dense) => dense.find(wanted, groups, sizes).unwrap_or_else(|| {
+                *self = Finder::Hash(Hashed::of(groups));
+                self.find(wanted, groups, sizes)
+            }),
+            Finder::Hash(hashed) => hashed.find(wanted, groups),
+            Finder::Sort => sort::find(wanted, groups),
+            Finder::Stream => stream::find(wanted, groups),
+        }
+    }
+}

@@ -1,0 +1,138 @@
+//! Grouping. Each thread adds batches to a partial state; a state that is full, or the last, becomes a sorted run; and
+//! the merged runs are finished into records. Threads, many files and spilling all go this one way.
+
+mod aggregate;
+mod dense;
+mod drain;
+mod finder;
+mod finish;
+mod hash;
+mod keys;
+mod merge;
+mod operands;
+mod payload;
+mod shape;
+mod sort;
+mod stream;
+mod table;
+mod totals;
+mod window_repeat;
+mod window_roll;
+mod windows;
+
+use std::ops::ControlFlow;
+
+use parking_lot::Mutex;
+use twigdex_planner::physical::GroupPlan;
+use twigdex_planner::syntax::Level;
+
+use self::finish::Finisher;
+use self::operands::Operands;
+use self::shape::Shapes;
+use self::table::{Admitted, Table};
+use crate::exec::{Batch, NodeSet, Run};
+use crate::plain::Evaluator;
+use crate::run::Session;
+use crate::sorted::{RunWriter, Runs};
+use crate::{Record, Result, parallel};
+
+/// Group and value numbers have 32 bits, and a state this large is far from using them up.
+const LARGEST_STATE: usize = 2 << 30;
+/// States smaller than this between them are sorted on one thread.
+const WORTH_THREADS: usize = 256 << 10;
+
+/// One pass of a grouping over the members.
+pub(crate) struct Grouping<'a> {
+    session: &'a Session<'a>,
+    query: &'a Level,
+    plan: &'a GroupPlan,
+    shapes: Shapes<'a>,
+    admitted: Option<Admitted>,
+    /// The partial states that no thread is using.
+    idle: Mutex<Vec<Table>>,
+    runs: Mutex<Runs<'a>>,
+}
+
+impl<'a> Grouping<'a> {
+    pub(crate) fn new(session: &'a Session<'a>, query: &'a Level, plan: &'a GroupPlan) -> Grouping<'a> {
+        let (shapes, runs) =
+            (Shapes::new(query, plan, false), Mutex::new(Runs::new(&session.budget, payload::combine)));
+        Grouping { session, query, plan, shapes, admitted: None, idle: Mutex::default(), runs }
+    }
+
+    /// Where the plan says so, finds the outermost groups that can pass `having`, so that only those are filled.
+    /// `members` must be all that there are.
+    pub(crate) fn prune(&mut self, run: &Run<'_>, members: &NodeSet) -> Result<()> {
+        if self.plan.level.pruning.two_passes {
+            let first = Grouping {
+                shapes: Shapes::new(self.query, self.plan, true),
+                ..Grouping::new(self.session, self.query, self.plan)
+            };
+            first.add(run, 0, members)?;
+            if let Some(level) = &first.shapes.top().level {
+                self.admitted = first.finisher()?.admitted(level)?;
+            }
+            self.session.notes.forget_skipped_numbers();
+        }
+        Ok(())
+    }
+
+    /// Adds the members of the run with this number.
+    pub(crate) fn add(&self, run: &Run<'_>, number: u64, members: &NodeSet) -> Result<()> {
+        let add = |batches: Vec<Batch<'_>>| batches.iter().try_for_each(|batch| self.add_batch(batch, number));
+        run.for_batches(members, &self.plan.operands, add, |()| Ok(ControlFlow::Continue(()))).map(drop)
+    }
+
+    fn add_batch<'b>(&'b self, batch: &Batch<'b>, run: u64) -> Result<()> {
+        let (root, Session { budget, threads, .. }) = (&self.shapes.root, self.session);
+        let idle = self.idle.lock().pop();
+        let mut state = idle.unwrap_or_else(|| Table::new(root));
+        let operands = Operands::new(batch, run, &self.plan.operands);
+        batch
+            .run
+            .counters
+            .timed(self.plan.level.choice.id, || state.add_batch(root, &operands, self.admitted.as_ref()))?;
+        // The states get half of the budget. Sorting one takes about as much again.
+        let memory = state.memory();
+        budget.note_peak(memory * threads);
+        if memory > LARGEST_STATE.min(budget.limit() / 2 / threads) {
+            return self.write_run(state, 0);
+        }
+        self.idle.lock().push(state);
+        Ok(())
+    }
+
+    fn write_run(&self, state: Table, room: usize) -> Result<()> {
+        let mut run = RunWriter::new(room);
+        drain::drain(state, &self.shapes.root, &mut run)?;
+        self.runs.lock().add(run)
+    }
+
+    fn finisher(&self) -> Result<Finisher<'a>> {
+        let (session, states) = (self.session, self.idle.lock().len());
+        let memory: usize = self.idle.lock().iter().map(Table::memory).sum();
+        let room = self.runs.lock().room() / states.max(1);
+        let write = |_| {
+            let state = self.idle.lock().pop();
+            state.map_or(Ok(()), |state| self.write_run(state, room))
+        };
+        parallel::map(if memory < WORTH_THREADS { 1 } else { session.threads }, states, write)?;
+        let runs = std::mem::replace(&mut *self.runs.lock(), Runs::new(&session.budget, payload::combine));
+        let (budget, counters) = (&session.budget, &session.plan().counters);
+        let (entries, windows) = windows::assign(runs.merge()?, &self.shapes.windows, budget, counters)?;
+        Ok(Finisher {
+            entries,
+            windows,
+            evaluator: Evaluator::new(session.environment, None),
+            budget,
+            counters,
+            path: Vec::new(),
+        })
+    }
+
+    /// Passes on the outermost records, in order.
+    pub(crate) fn finish(self, emit: &mut dyn FnMut(Record) -> Result<()>) -> Result<()> {
+        let finish = || self.finisher()?.level(self.shapes.top(), self.shapes.windows.len() as u32, emit);
+        self.session.plan().counters.timed(self.plan.level.choice.id, finish)
+    }
+}

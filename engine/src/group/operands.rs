@@ -1,0 +1,129 @@
+//! The operands of one batch, each read when a table first needs it.
+
+use std::cell::{OnceCell, RefCell};
+
+use twigdex_planner::physical::Operand;
+use twigdex_store::Number;
+
+use crate::exec::{Batch, Column, Ragged};
+use crate::plain::Evaluator;
+use crate::{Decimal, Result};
+
+/// Stands for a number that does not fit the batch's scale, and is read from its code.
+pub(super) const WIDE: i64 = i64::MIN;
+const MISSING: i64 = i64::MIN + 1;
+const NO_NUMBER: i64 = i64::MIN + 2;
+
+/// Those of a column's values that are numbers.
+pub(super) struct Numbers {
+    /// Each times ten to the power of `scale`.
+    pub(super) scaled: Ragged<i64>,
+    pub(super) scale: u32,
+    /// Their codes, if any of the column's were left out.
+    kept: Option<Vec<u32>>,
+}
+
+impl Numbers {
+    pub(super) fn codes<'a>(&'a self, column: &'a Column<'_>) -> &'a [u32] {
+        self.kept.as_deref().unwrap_or(&column.codes.entries)
+    }
+}
+
+/// The number behind a code that has one.
+pub(super) fn exact(column: &Column<'_>, code: u32) -> Option<Decimal> {
+    column.values.value(code).number().map(|number| number.into_owned())
+}
+
+pub(super) struct Operands<'b, 'a> {
+    pub(super) batch: &'b Batch<'a>,
+    /// The number of the batch's run.
+    pub(super) run: u64,
+    pub(super) plans: &'a [Operand],
+    evaluator: RefCell<Evaluator<'a>>,
+    columns: Vec<OnceCell<Column<'a>>>,
+    numbers: Vec<OnceCell<Numbers>>,
+    counts: Vec<OnceCell<Vec<u32>>>,
+}
+
+fn cached<T>(cell: &OnceCell<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
+    cell.get().map_or_else(|| make().map(|made| cell.get_or_init(|| made)), Ok)
+}
+
+impl<'b, 'a> Operands<'b, 'a> {
+    pub(super) fn new(batch: &'b Batch<'a>, run: u64, plans: &'a [Operand]) -> Operands<'b, 'a> {
+        fn cells<T>(count: usize) -> Vec<OnceCell<T>> {
+            (0..count).map(|_| OnceCell::new()).collect()
+        }
+        let (evaluator, count) = (RefCell::new(batch.run.evaluator()), plans.len());
+        Operands { batch, run, plans, evaluator, columns: cells(count), numbers: cells(count), counts: cells(count) }
+    }
+
+    pub(super) fn column(&self, operand: usize) -> Result<&Column<'a>> {
+        cached(&self.columns[operand], || self.batch.column(&self.plans[operand], &mut self.evaluator.borrow_mut()))
+    }
+
+    pub(super) fn counts(&self, operand: usize) -> Result<&[u32]> {
+        let count = || match self.columns[operand].get() {
+            Some(column) => {
+                Ok((0..column.codes.members()).map(|member| column.codes.span(member).len() as u32).collect())
+            }
+            None => self.batch.counts(&self.plans[operand], &mut self.evaluator.borrow_mut()),
+        };
+        cached(&self.counts[operand], count).map(Vec::as_slice)
+    }
+
+    pub(super) fn numbers(&self, operand: usize) -> Result<&Numbers> {
+        cached(&self.numbers[operand], || self.read_numbers(operand, self.column(operand)?))
+    }
+
+    fn read_numbers(&self, operand: usize, column: &Column<'_>) -> Result<Numbers> {
+        let (entries, scale) = scaled(column)?;
+        if entries.iter().all(|&entry| entry != MISSING && entry != NO_NUMBER) {
+            return Ok(Numbers { scaled: Ragged { ends: column.codes.ends.clone(), entries }, scale, kept: None });
+        }
+        let (mut scaled, mut kept, mut faulty) = (Ragged::default(), Vec::new(), Vec::new());
+        for member in 0..column.codes.members() {
+            let (span, before) = (column.codes.span(member), kept.len());
+            faulty.extend(Some(member).filter(|_| entries[span.clone()].contains(&NO_NUMBER)));
+            for place in span.filter(|&place| entries[place] != MISSING && entries[place] != NO_NUMBER) {
+                scaled.entries.push(entries[place]);
+                kept.push(column.codes.entries[place]);
+            }
+            scaled.end_member(kept.len() - before);
+        }
+        // The evaluator raises the error for the first in the document, or counts the values as skipped.
+        let rows = if faulty.is_empty() { &[] } else { self.batch.rows()? };
+        faulty.sort_by_key(|&member| rows[member]);
+        for member in faulty {
+            self.evaluator.borrow_mut().member_numbers(&self.plans[operand].expr, &self.batch.item(member)?)?;
+        }
+        Ok(Numbers { scaled, scale, kept: Some(kept) })
+    }
+}
+
+/// Each entry of a column as a scaled number or a mark, and the scale.
+fn scaled(column: &Column<'_>) -> Result<(Vec<i64>, u32)> {
+    let mut common = 0;
+    // It starts again whenever a number needs a larger scale, which is rare and happens at most 18 times.
+    loop {
+        let mut needed = common;
+        let entries = column.map(|code, _| {
+            Ok(match column.values.number(code) {
+                Number::Scaled { scale, .. } if u32::from(scale) > common => {
+                    needed = needed.max(scale.into());
+                    WIDE
+                }
+                Number::Scaled { mantissa, scale } => mantissa
+                    .checked_mul(10i64.pow(common - u32::from(scale)))
+                    .filter(|&entry| entry > NO_NUMBER)
+                    .unwrap_or(WIDE),
+                Number::Empty => MISSING,
+                Number::Other => exact(column, code).map_or(NO_NUMBER, |_| WIDE),
+            })
+        })?;
+        if needed == common {
+            return Ok((entries, common));
+        }
+        common = needed;
+    }
+}

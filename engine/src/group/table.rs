@@ -1,0 +1,228 @@
+//! A partial state: one thread's groups so far, as a tree of tables that own their key values.
+
+use hashbrown::HashSet;
+use twigdex_planner::strategy::Strategy;
+
+use super::finder::{Finder, Tuples};
+use super::keys::KeyValues;
+use super::merge;
+use super::operands::Operands;
+use super::payload::Cell;
+use super::shape::Shape;
+use super::totals::Totals;
+use crate::exec::Ragged;
+use crate::sorted::key;
+use crate::{Result, plain_group};
+
+/// How many tuples are gathered before their groups are found.
+const STEP: usize = 1 << 16;
+
+/// Members of a batch, each with a group that it has joined.
+#[derive(Default)]
+pub(super) struct Pairs {
+    pub(super) members: Vec<u32>,
+    pub(super) groups: Vec<u32>,
+}
+
+impl Pairs {
+    #[inline]
+    pub(super) fn iter(&self) -> impl Iterator<Item = (usize, u32)> {
+        self.members.iter().zip(&self.groups).map(|(&member, &group)| (member as usize, group))
+    }
+
+    fn retain(&mut self, mut keeps: impl FnMut(u32) -> bool) {
+        (self.members, self.groups) =
+            self.iter().filter(|&(_, group)| keeps(group)).map(|(member, group)| (member as u32, group)).unzip();
+    }
+}
+
+/// The sort keys of the outermost groups that an earlier pass has let through.
+pub(super) type Admitted = HashSet<Vec<u8>>;
+
+pub(super) struct Table {
+    values: Vec<KeyValues>,
+    finder: Finder,
+    pub(super) groups: Tuples,
+    /// Zero for a group that was not admitted.
+    pub(super) weights: Vec<i64>,
+    pub(super) totals: Vec<Totals>,
+    /// In a second pass, whether each group was not admitted.
+    shut: Vec<bool>,
+    below: Vec<Table>,
+    /// The current batch's key values, once read.
+    keys: Option<Vec<Ragged<u32>>>,
+}
+
+impl Table {
+    pub(super) fn new(shape: &Shape<'_>) -> Table {
+        Table {
+            values: shape.keys.iter().map(|_| KeyValues::default()).collect(),
+            finder: Finder::new(shape.strategy),
+            groups: Tuples::new(shape.keys.len()),
+            weights: Vec::new(),
+            totals: shape.totals.iter().map(|&(_, total)| Totals::new(total)).collect(),
+            shut: Vec::new(),
+            below: shape.below.iter().map(Table::new).collect(),
+            keys: None,
+        }
+    }
+
+    pub(super) fn memory(&self) -> usize {
+        let parts = self
+            .values
+            .iter()
+            .map(KeyValues::memory)
+            .chain(self.totals.iter().map(Totals::memory))
+            .chain(self.below.iter().map(Table::memory));
+        parts.sum::<usize>() + self.finder.memory() + self.groups.memory() + self.weights.capacity() * size_of::<i64>()
+    }
+
+    /// Adds a batch to the root.
+    pub(super) fn add_batch(
+        &mut self,
+        shape: &Shape<'_>,
+        operands: &Operands<'_, '_>,
+        admitted: Option<&Admitted>,
+    ) -> Result<()> {
+        let members = operands.batch.len();
+        let pairs = Pairs { members: (0..members as u32).collect(), groups: vec![0; members] };
+        for (table, shape) in self.below.iter_mut().zip(&shape.below) {
+            table.add(shape, &pairs, 1, operands, admitted.filter(|_| shape.level.is_some()))?;
+            table.forget_batch();
+        }
+        Ok(())
+    }
+
+    /// Gives up its key values and the tables below, and frees what only finding groups needs.
+    pub(super) fn take_parts(&mut self) -> (Vec<KeyValues>, Vec<Table>) {
+        self.finder = Finder::Sort;
+        (std::mem::take(&mut self.values), std::mem::take(&mut self.below))
+    }
+
+    fn forget_batch(&mut self) {
+        self.keys = None;
+        self.below.iter_mut().for_each(Table::forget_batch);
+    }
+
+    /// Adds members that have joined groups of the table above, which has `parents` of them.
+    fn add(
+        &mut self,
+        shape: &Shape<'_>,
+        pairs: &Pairs,
+        parents: usize,
+        operands: &Operands<'_, '_>,
+        admitted: Option<&Admitted>,
+    ) -> Result<()> {
+        let (run, id) = (operands.batch.run, shape.level.as_ref().map(|level| level.plan.choice.id));
+        let count = |work: u64| id.into_iter().for_each(|id| run.counters.add_work(id, work));
+        if shape.strategy == Strategy::GroupMerge
+            && let Some(merged) = merge::tuples(pairs, shape.keys[0].0, &mut self.values[0], operands)?
+        {
+            count(merged.lists + merged.members.len() as u64);
+            return self.join(shape, merged.members, &merged.tuples, parents, operands, admitted);
+        }
+        let shared = self.finder.shares_values();
+        let read = || {
+            self.values.iter_mut().zip(&shape.keys).map(|(values, &key)| values.read(operands, key, shared)).collect()
+        };
+        let keys: Vec<Ragged<u32>> = self.keys.take().map_or_else(read, Ok)?;
+        combinations(shape, pairs, &keys, |members, tuples| {
+            // Work that another strategy does for `group-merge` is not counted as its own.
+            count(if shape.strategy == Strategy::GroupMerge { 0 } else { members.len() as u64 });
+            self.join(shape, members, tuples, parents, operands, admitted)
+        })?;
+        self.keys = Some(keys);
+        Ok(())
+    }
+
+    /// Adds each member to the group of its tuple, and then to the tables below.
+    fn join(
+        &mut self,
+        shape: &Shape<'_>,
+        members: Vec<u32>,
+        tuples: &Tuples,
+        parents: usize,
+        operands: &Operands<'_, '_>,
+        admitted: Option<&Admitted>,
+    ) -> Result<()> {
+        let sizes: Vec<usize> = [parents].into_iter().chain(self.values.iter().map(KeyValues::len)).collect();
+        let mut pairs = Pairs { members, groups: self.finder.find(tuples, &mut self.groups, &sizes) };
+        let groups = self.groups.len();
+        if let Some(admitted) = admitted {
+            self.admit(admitted);
+            pairs.retain(|group| !self.shut[group as usize]);
+        }
+        self.weights.resize(groups, 0);
+        pairs.groups.iter().for_each(|&group| self.weights[group as usize] += 1);
+        for (totals, &total) in self.totals.iter_mut().zip(&shape.totals) {
+            totals.add(total, &pairs, groups, operands)?;
+        }
+        if shape.level.as_ref().is_some_and(|level| !level.dooms.is_empty()) {
+            pairs.retain(|group| !self.is_doomed(shape, group));
+        }
+        for (table, shape) in self.below.iter_mut().zip(&shape.below).filter(|_| !pairs.members.is_empty()) {
+            table.add(shape, &pairs, groups, operands, None)?;
+        }
+        Ok(())
+    }
+
+    fn admit(&mut self, admitted: &Admitted) {
+        let mut own = Vec::new();
+        for group in self.shut.len()..self.groups.len() {
+            own.clear();
+            self.values
+                .iter()
+                .zip(&self.groups.keys)
+                .for_each(|(values, numbers)| values.put_sort_key(numbers[group], &mut own));
+            self.shut.push(!admitted.contains(&own));
+        }
+    }
+
+    /// Whether a group's totals so far fail a condition for good. They go on growing, so the finish sees that too.
+    fn is_doomed(&self, shape: &Shape<'_>, group: u32) -> bool {
+        shape.level.iter().flat_map(|level| &level.dooms).any(|(total, op, bound)| {
+            let number = match total
+                .map_or(Cell::Count(self.weights[group as usize]), |at| self.totals[at].cell(shape.totals[at].1, group))
+            {
+                Cell::Count(count) => Some(count.into()),
+                Cell::Sum(sum) => Some(sum),
+                Cell::Least(best) | Cell::Greatest(best) => best.first().and_then(|_| key::number(best)),
+            };
+            number.is_some_and(|number| !op.holds(Some(number.cmp(bound))))
+        })
+    }
+}
+
+/// Passes on each member with each combination of its keys' values, a bounded number at a time.
+fn combinations(
+    shape: &Shape<'_>,
+    pairs: &Pairs,
+    keys: &[Ragged<u32>],
+    mut take: impl FnMut(Vec<u32>, &Tuples) -> Result<()>,
+) -> Result<()> {
+    if keys.iter().all(|key| key.ends.is_none()) {
+        let keys =
+            keys.iter().map(|key| pairs.members.iter().map(|&member| key.entries[member as usize]).collect()).collect();
+        return take(pairs.members.clone(), &Tuples { parents: pairs.groups.clone(), keys });
+    }
+    let (mut members, mut tuples) = (Vec::new(), Tuples::new(keys.len()));
+    for (member, parent) in pairs.iter() {
+        let count = keys.iter().map(|key| key.span(member).len() as u128).fold(1, u128::saturating_mul);
+        shape.level.iter().try_for_each(|level| plain_group::check_combinations(level.query, count))?;
+        let mut stride = 1;
+        for (key, out) in keys.iter().zip(&mut tuples.keys) {
+            match key.of(member) {
+                own if own.len() as u128 == count => out.extend(own),
+                own => out.extend((0..count as usize).map(|combination| own[combination / stride % own.len()])),
+            }
+            stride *= key.span(member).len();
+        }
+        members.resize(members.len() + count as usize, member as u32);
+        tuples.parents.resize(members.len(), parent);
+        if members.len() >= STEP {
+            take(std::mem::take(&mut members), &tuples)?;
+            tuples.clear();
+        }
+    }
+    take(members, &tuples)
+}

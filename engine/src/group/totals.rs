@@ -1,0 +1,184 @@
+//! Running totals, an array for each with an entry for each group.
+
+use hashbrown::HashMap;
+
+use super::keys::put_sort_key;
+use super::operands::{Operands, WIDE, exact};
+use super::payload::Cell;
+use super::shape::{Total, View};
+use super::table::Pairs;
+use crate::sorted::key;
+use crate::{Decimal, Result};
+
+pub(super) enum Totals {
+    Counts(Vec<i64>),
+    Sums(Sums),
+    /// Sort keys, and the bytes that they take.
+    Extremes(Vec<Vec<u8>>, usize),
+}
+
+/// Exact sums, as integers of one scale, with what does not fit kept beside them.
+#[derive(Default)]
+pub(super) struct Sums {
+    scaled: Vec<i128>,
+    scale: u32,
+    wide: HashMap<u32, Decimal>,
+}
+
+impl Sums {
+    #[cold]
+    fn add_wide(&mut self, group: u32, number: &Decimal) {
+        let sum = self.wide.entry(group).or_default();
+        *sum = sum.add(number);
+    }
+
+    /// Makes room for numbers of `scale`, and gives what they must be multiplied by.
+    fn align(&mut self, scale: u32) -> i128 {
+        if scale > self.scale {
+            let factor = 10i128.pow(scale - self.scale);
+            for group in 0..self.scaled.len() {
+                let sum = self.scaled[group];
+                self.scaled[group] = sum.checked_mul(factor).unwrap_or_else(|| {
+                    self.add_wide(group as u32, &Decimal::from_scaled(sum, self.scale));
+                    0
+                });
+            }
+            self.scale = scale;
+        }
+        10i128.pow(self.scale - scale)
+    }
+
+    #[inline]
+    fn add(&mut self, group: u32, number: i128, factor: i128, scale: u32) {
+        let aligned = if factor == 1 { Some(number) } else { number.checked_mul(factor) };
+        match aligned.and_then(|aligned| self.scaled[group as usize].checked_add(aligned)) {
+            Some(sum) => self.scaled[group as usize] = sum,
+            None => self.add_wide(group, &Decimal::from_scaled(number, scale)),
+        }
+    }
+
+    fn get(&self, group: u32) -> Decimal {
+        let scaled = Decimal::from_scaled(self.scaled[group as usize], self.scale);
+        self.wide.get(&group).map(|wide| wide.add(&scaled)).unwrap_or(scaled)
+    }
+}
+
+impl Totals {
+    pub(super) fn new(total: Total) -> Totals {
+        match total {
+            Total::Items | Total::Numbers => Totals::Counts(Vec::new()),
+            Total::Sum | Total::Squares => Totals::Sums(Sums::default()),
+            Total::Least(_) | Total::Greatest(_) => Totals::Extremes(Vec::new(), 0),
+        }
+    }
+
+    pub(super) fn memory(&self) -> usize {
+        match self {
+            Totals::Counts(counts) => counts.capacity() * size_of::<i64>(),
+            Totals::Sums(sums) => sums.scaled.capacity() * size_of::<i128>() + sums.wide.allocation_size() * 2,
+            Totals::Extremes(keys, bytes) => keys.capacity() * size_of::<Vec<u8>>() + bytes,
+        }
+    }
+
+    /// Adds each pair's member to its group, of which there are now `groups`.
+    pub(super) fn add(
+        &mut self,
+        (operand, total): (usize, Total),
+        pairs: &Pairs,
+        groups: usize,
+        operands: &Operands<'_, '_>,
+    ) -> Result<()> {
+        match self {
+            Totals::Counts(counts) => {
+                counts.resize(groups, 0);
+                if total == Total::Items {
+                    let own = operands.counts(operand)?;
+                    pairs.iter().for_each(|(member, group)| counts[group as usize] += i64::from(own[member]));
+                } else {
+                    let numbers = &operands.numbers(operand)?.scaled;
+                    pairs
+                        .iter()
+                        .for_each(|(member, group)| counts[group as usize] += numbers.span(member).len() as i64);
+                }
+            }
+            Totals::Sums(sums) => {
+                sums.scaled.resize(groups, 0);
+                add_numbers(sums, operand, total == Total::Squares, pairs, operands)?;
+            }
+            Totals::Extremes(keys, bytes) => {
+                keys.resize(groups, Vec::new());
+                *bytes += add_extremes(keys, (operand, total), pairs, operands)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn cell(&self, total: Total, group: u32) -> Cell<'_> {
+        match (self, total) {
+            (Totals::Counts(counts), _) => Cell::Count(counts[group as usize]),
+            (Totals::Sums(sums), _) => Cell::Sum(sums.get(group)),
+            (Totals::Extremes(keys, _), Total::Least(_)) => Cell::Least(&keys[group as usize]),
+            (Totals::Extremes(keys, _), _) => Cell::Greatest(&keys[group as usize]),
+        }
+    }
+}
+
+fn add_numbers(
+    sums: &mut Sums,
+    operand: usize,
+    squared: bool,
+    pairs: &Pairs,
+    operands: &Operands<'_, '_>,
+) -> Result<()> {
+    let (column, numbers) = (operands.column(operand)?, operands.numbers(operand)?);
+    let scale = numbers.scale << u32::from(squared);
+    let (factor, entries) = (sums.align(scale), &numbers.scaled.entries);
+    let mut add = |place: usize, group: u32| match i128::from(entries[place]) {
+        number if number == i128::from(WIDE) => {
+            let number = exact(column, numbers.codes(column)[place]).unwrap_or_default();
+            sums.add_wide(group, &if squared { number.mul(&number) } else { number });
+        }
+        number => sums.add(group, if squared { number * number } else { number }, factor, scale),
+    };
+    match numbers.scaled.ends {
+        None => pairs.iter().for_each(|(member, group)| add(member, group)),
+        Some(_) => {
+            pairs.iter().for_each(|(member, group)| numbers.scaled.span(member).for_each(|place| add(place, group)))
+        }
+    }
+    Ok(())
+}
+
+/// Returns by how many bytes the keys have grown.
+fn add_extremes(
+    best: &mut [Vec<u8>],
+    (operand, total): (usize, Total),
+    pairs: &Pairs,
+    operands: &Operands<'_, '_>,
+) -> Result<usize> {
+    let column = operands.column(operand)?;
+    let numbers = matches!(total, Total::Least(View::Numbers) | Total::Greatest(View::Numbers))
+        .then(|| operands.numbers(operand))
+        .transpose()?;
+    let (mut bytes, mut known, mut grown) = (Vec::new(), vec![0..0; column.values.codes()], 0);
+    for (member, group) in pairs.iter() {
+        for &code in numbers
+            .map_or_else(|| column.codes.of(member), |numbers| &numbers.codes(column)[numbers.scaled.span(member)])
+        {
+            if known[code as usize].is_empty() {
+                let start = bytes.len();
+                put_sort_key(&mut bytes, column, code);
+                known[code as usize] = start..bytes.len();
+            }
+            let (own, best) = (&bytes[known[code as usize].clone()], &mut best[group as usize]);
+            let is_better =
+                best.is_empty() || if matches!(total, Total::Least(_)) { *own < **best } else { *own > **best };
+            if is_better && own != key::EMPTY {
+                let before = best.capacity();
+                own.clone_into(best);
+                grown += 2 * (best.capacity() - before);
+            }
+        }
+    }
+    Ok(grown)
+}

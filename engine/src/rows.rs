@@ -1,0 +1,193 @@
+//! `rows`: a record for each member, streamed unless it must be sorted or the data decides the columns.
+
+use std::collections::HashMap;
+use std::ops::ControlFlow;
+
+use twigdex_labeling::{Axis, NodeKind};
+use twigdex_planner::physical::{Operand, OperandSource};
+use twigdex_planner::syntax::{Cut, Rows};
+use twigdex_store::{Forest, Node};
+
+use crate::exec::{Batch, NodeSet, Run};
+use crate::run::Budget;
+use crate::sorted::Ranker;
+use crate::value::trim;
+use crate::{Error, Record, Result, Schema, Sink, Value, plain_group};
+
+/// One member's row. An error in its cells counts only if the row is among those that stay.
+pub(crate) struct Row {
+    cells: Result<Vec<Value>>,
+    terms: Vec<Value>,
+    /// Without `return`: the kind, the name and the value of each attribute and childless child.
+    leaves: Vec<(NodeKind, String, Value)>,
+}
+
+/// Passes on the rows of a run's members, in order.
+pub(crate) fn read(
+    run: &Run<'_>,
+    query: &Rows,
+    members: &NodeSet,
+    take: impl FnMut(Vec<Row>) -> Result<ControlFlow<()>> + Send,
+) -> Result<ControlFlow<()>> {
+    let work = |batches: Vec<Batch<'_>>| {
+        let mut rows = Vec::new();
+        for batch in &batches {
+            rows.extend(batch.rows()?.iter().copied().zip(read_batch(batch, query)?));
+        }
+        rows.sort_by_key(|&(place, _)| place);
+        Ok(rows.into_iter().map(|(_, row)| row).collect())
+    };
+    run.for_batches(members, &run.plan.cells, work, take)
+}
+
+fn read_batch(batch: &Batch<'_>, query: &Rows) -> Result<Vec<Row>> {
+    let (operands, mut evaluator) = (&batch.run.plan.cells, batch.run.evaluator());
+    let has_rows = batch.segment()?.is_some();
+    let column = |operand| {
+        (has_rows && !matches!(operand, &Operand { source: OperandSource::Each, .. }))
+            .then(|| batch.column(operand, &mut evaluator))
+    };
+    let columns: Vec<_> = operands.iter().map(column).map(Option::transpose).collect::<Result<_>>()?;
+    let mut row = |member: usize| {
+        let mut cell = |place: usize| match columns[place].as_ref().map(|column| (column, column.codes.of(member))) {
+            Some((_, [])) => Ok(Value::Null),
+            Some((column, &[code])) => Ok(column.values.value(code)),
+            _ => evaluator.member_cell(&operands[place].expr, &batch.item(member)?),
+        };
+        let first_term = operands.len() - query.order.len();
+        let node = query.columns.is_none().then(|| batch.item(member)).transpose()?.and_then(|item| item.as_input());
+        let (terms, cells) =
+            ((first_term..operands.len()).map(&mut cell).collect::<Result<_>>()?, (0..first_term).map(cell).collect());
+        Ok(Row { cells, terms, leaves: node.map_or(Ok(Vec::new()), |node| leaves(batch.run.forest, node))? })
+    };
+    (0..batch.len()).map(&mut row).collect()
+}
+
+fn leaves(forest: &Forest, member: Node) -> Result<Vec<(NodeKind, String, Value)>> {
+    let on_axis = |node, axis, most: usize| {
+        let mut found = Vec::new();
+        forest.walk(node, axis, &mut |next| {
+            found.extend(
+                Some(next).filter(|&next| matches!(forest.kind(next), NodeKind::Element | NodeKind::Attribute)),
+            );
+            if found.len() < most { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        })?;
+        Ok::<_, Error>(found)
+    };
+    let mut leaves = Vec::new();
+    for node in [on_axis(member, Axis::Attribute, usize::MAX)?, on_axis(member, Axis::Child, usize::MAX)?].concat() {
+        if on_axis(node, Axis::Child, 1)?.is_empty() {
+            let name = forest.name(node).map_or("", |name| name.qualified()).to_owned();
+            leaves.push((forest.kind(node), name, Value::Text(trim(&forest.string_value(node)?).to_owned())));
+        }
+    }
+    Ok(leaves)
+}
+
+/// Takes the rows of all runs to the sink.
+pub(crate) struct RowWriter<'a> {
+    query: &'a Rows,
+    sink: &'a mut dyn Sink,
+    /// Holds the rows, unless they can be written as they come.
+    ranker: Option<Ranker<'a>>,
+    /// By the number of a row that the ranker holds.
+    errors: HashMap<u64, Error>,
+    found: FoundColumns,
+    written: u64,
+}
+
+impl<'a> RowWriter<'a> {
+    pub(crate) fn new(query: &'a Rows, sink: &'a mut dyn Sink, budget: &'a Budget) -> RowWriter<'a> {
+        let waits = query.columns.is_none() || !query.order.is_empty();
+        let ranker = waits.then(|| Ranker::new(&query.order, query.limit.map(Cut::Limit), budget));
+        RowWriter { query, sink, ranker, errors: HashMap::new(), found: FoundColumns::default(), written: 0 }
+    }
+
+    /// Breaks once no more rows are needed.
+    pub(crate) fn add(&mut self, rows: Vec<Row>) -> Result<ControlFlow<()>> {
+        for Row { cells, terms, leaves } in rows {
+            let Some(ranker) = &mut self.ranker else {
+                if Some(self.written) != self.query.limit {
+                    self.write(cells?)?;
+                }
+                if Some(self.written) == self.query.limit {
+                    return Ok(ControlFlow::Break(()));
+                }
+                continue;
+            };
+            let (cells, mut terms) =
+                (if self.query.columns.is_none() { Ok(self.found.sparse(leaves)) } else { cells }, terms.into_iter());
+            let Some(number) = ranker.offer(|_| Ok(terms.next().unwrap_or(Value::Null)))? else { continue };
+            let values = match cells {
+                Err(error) if self.query.limit.is_some() => {
+                    self.errors.insert(number, error);
+                    Vec::new()
+                }
+                cells => cells?,
+            };
+            ranker.keep(Record { values, levels: Vec::new() })?;
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+
+    fn write(&mut self, values: Vec<Value>) -> Result<()> {
+        if self.written == 0 {
+            self.write_schema()?;
+        }
+        self.written += 1;
+        self.sink.record(Record { values, levels: Vec::new() }).map_err(Error::output)
+    }
+
+    fn write_schema(&mut self) -> Result<()> {
+        let columns = match &self.query.columns {
+            Some(columns) => columns.iter().map(|column| column.name.clone()).collect(),
+            None => plain_group::column_names(&self.found.columns),
+        };
+        self.sink.schema(&Schema { columns, levels: Vec::new() }).map_err(Error::output)
+    }
+
+    /// Gives the number of rows.
+    pub(crate) fn finish(mut self) -> Result<u64> {
+        if let Some(ranker) = self.ranker.take() {
+            ranker.finish(|number, Record { values, .. }| {
+                self.errors.remove(&number).map_or(Ok(()), Err)?;
+                self.write(if self.query.columns.is_none() { self.found.dense(values) } else { values })
+            })?;
+        }
+        if self.written == 0 { self.write_schema().map(|()| 0) } else { Ok(self.written) }
+    }
+}
+
+/// The columns of `rows` without `return`, in order of first appearance.
+#[derive(Default)]
+struct FoundColumns {
+    /// Each name as it is written, and whether it ever repeats within a member.
+    columns: Vec<(String, bool)>,
+    places: HashMap<(NodeKind, String), usize>,
+}
+
+impl FoundColumns {
+    /// A list of values for each column that is known so far.
+    fn sparse(&mut self, leaves: Vec<(NodeKind, String, Value)>) -> Vec<Value> {
+        let mut cells = Vec::new();
+        for (kind, name, value) in leaves {
+            let place = *self.places.entry((kind, name)).or_insert_with_key(|(_, name)| {
+                self.columns.push((name.clone(), false));
+                self.columns.len() - 1
+            });
+            cells.resize(cells.len().max(place + 1), Vec::new());
+            self.columns[place].1 |= !cells[place].is_empty();
+            cells[place].push(value);
+        }
+        cells.into_iter().map(Value::List).collect()
+    }
+
+    fn dense(&self, sparse: Vec<Value>) -> Vec<Value> {
+        let mut cells = sparse.into_iter();
+        let cell = |&(_, repeats): &(String, bool)| match cells.next().unwrap_or(Value::List(Vec::new())) {
+            Value::List(mut values) if !repeats => values.pop().unwrap_or(Value::Null),
+            list => list,
+        };
+        self.columns.iter().map(cell).collect()
+    }
+}

@@ -1,0 +1,105 @@
+//! `order by`, `limit` and `rank` over records: a heap where few are kept, and else a sort that can spill.
+
+use std::collections::BTreeMap;
+
+use twigdex_planner::syntax::{Cut, Expr, OrderTerm};
+
+use super::{Sorter, codec, key};
+use crate::run::Budget;
+use crate::{Record, Result, Value, plain_group};
+
+/// The largest limit whose records are kept as they are, outside the budget.
+const LARGEST_HEAP: u64 = 10_000;
+/// A key ends with the record's number, which keeps ties in order.
+const NUMBER: usize = size_of::<u64>();
+
+pub(crate) struct Ranker<'a> {
+    order: &'a [OrderTerm],
+    cut: Option<Cut>,
+    kept: Kept<'a>,
+    /// That of the record last offered.
+    key: Vec<u8>,
+    offered: u64,
+}
+
+enum Kept<'a> {
+    /// The best so far, up to this many.
+    Best(BTreeMap<Vec<u8>, Record>, u64),
+    All(Box<Sorter<'a>>, Vec<u8>),
+}
+
+impl<'a> Ranker<'a> {
+    pub(crate) fn new(order: &'a [OrderTerm], cut: Option<Cut>, budget: &'a Budget) -> Ranker<'a> {
+        let kept = match cut {
+            Some(Cut::Limit(limit @ ..=LARGEST_HEAP)) => Kept::Best(BTreeMap::new(), limit),
+            _ => Kept::All(
+                Box::new(Sorter::new(budget, |_, _, _| unreachable!("no two records have one number"))),
+                Vec::new(),
+            ),
+        };
+        Ranker { order, cut, kept, key: Vec::new(), offered: 0 }
+    }
+
+    /// Offers the next record by the values of its terms. Gives its number if it may be among those that stay, and
+    /// then [`keep`](Self::keep) must follow.
+    pub(crate) fn offer(&mut self, value: impl FnMut(&Expr) -> Result<Value>) -> Result<Option<u64>> {
+        self.key.clear();
+        for (term, value) in self.order.iter().zip(plain_group::terms(self.order, value)?) {
+            let start = self.key.len();
+            key::put_value(&mut self.key, &value);
+            if term.descending && value != Value::Null {
+                self.key[start..].iter_mut().for_each(|byte| *byte = !*byte);
+            }
+        }
+        self.key.extend(self.offered.to_be_bytes());
+        self.offered += 1;
+        let may_stay = match &self.kept {
+            Kept::Best(best, limit) => {
+                (best.len() as u64) < *limit || best.last_key_value().is_some_and(|(worst, _)| self.key < *worst)
+            }
+            Kept::All(..) => true,
+        };
+        Ok(may_stay.then_some(self.offered - 1))
+    }
+
+    pub(crate) fn keep(&mut self, record: Record) -> Result<()> {
+        match &mut self.kept {
+            Kept::Best(best, limit) => {
+                best.insert(self.key.clone(), record);
+                if best.len() as u64 > *limit {
+                    best.pop_last();
+                }
+                Ok(())
+            }
+            Kept::All(sorter, payload) => {
+                payload.clear();
+                codec::put_record(payload, &record);
+                sorter.push(&self.key, payload)
+            }
+        }
+    }
+
+    /// Passes on the records that stay, in order, each with its number.
+    pub(crate) fn finish(self, mut emit: impl FnMut(u64, Record) -> Result<()>) -> Result<()> {
+        let number = |key: &[u8]| key.last_chunk().copied().map_or(0, u64::from_be_bytes);
+        let mut merger = match self.kept {
+            Kept::Best(best, _) => return best.into_iter().try_for_each(|(key, record)| emit(number(&key), record)),
+            Kept::All(sorter, _) => sorter.finish()?,
+        };
+        let (mut emitted, mut last_terms) = (0, None);
+        while let Some((key, mut payload)) = merger.current() {
+            let terms = &key[..key.len() - NUMBER];
+            match self.cut {
+                Some(Cut::Rank(most)) if emitted + 1 == most => last_terms = Some(terms.to_vec()),
+                Some(Cut::Limit(most) | Cut::Rank(most)) if emitted >= most && last_terms.as_deref() != Some(terms) => {
+                    break;
+                }
+                _ => {}
+            }
+            emit(number(key), codec::take_record(&mut payload))?;
+            emitted += 1;
+            merger.advance()?;
+        }
+        Ok(())
+    }
+}
