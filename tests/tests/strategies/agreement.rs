@@ -1,0 +1,118 @@
+//! On random documents and queries, every way to run a query gives the plain evaluator's answer.
+
+use proptest::prop_assert_eq;
+use proptest::test_runner::{TestCaseError, TestCaseResult};
+use twigdex::{ErrorKind, Options};
+
+use crate::harness::{Data, Dice, for_seeds, forcing};
+use crate::{documents, queries};
+
+const QUERIES_FOR_EACH_COLLECTION: usize = 6;
+
+fn names(kind: &str) -> Vec<&'static str> {
+    twigdex::strategies().iter().filter(|strategy| strategy.kind() == kind).map(|strategy| strategy.name()).collect()
+}
+
+/// One random collection, and the ways to query it.
+struct Case {
+    documents: Vec<String>,
+    raw: Data,
+    indexed: Data,
+    chunk: usize,
+    segment: usize,
+}
+
+impl Case {
+    fn new(dice: &mut Dice) -> Case {
+        let (words, chunk, segment) = (dice.one_in(2), dice.pick(&[1, 16, 60, 300]), dice.pick(&[1, 80, 400, 100_000]));
+        let documents = documents::collection(dice, words);
+        let raw = Data::Raw(documents.clone());
+        let indexed = raw.indexed(&Options::new().piece_sizes(chunk, segment).with("all").unwrap());
+        Case { documents, raw, indexed, chunk, segment }
+    }
+
+    /// A plan need not report a fault in a value that it never reads, so only answers are compared. Returns whether
+    /// there was one.
+    fn check(
+        &self,
+        dice: &mut Dice,
+        query: &str,
+        dialect: fn(Options) -> Options,
+        forced: &[Vec<&str>],
+    ) -> Result<bool, TestCaseError> {
+        let expected = match self.raw.answer(query, &dialect(forcing(&["plain"]))) {
+            Ok(expected) => expected,
+            Err(error) if error.kind() == ErrorKind::Query && error.code() != Some("XPST0003") => panic!("{error}"),
+            Err(_) => return Ok(false),
+        };
+        let mut ways = vec![
+            (&self.raw, vec![], 1),
+            (&self.raw, vec![], 4),
+            (&self.indexed, vec![], 1),
+            (&self.indexed, vec!["plain"], 1),
+        ];
+        ways.extend(forced.iter().map(|forced| (&self.indexed, forced.clone(), dice.pick(&[1, 1, 3]))));
+        ways.push((&self.raw, forced[dice.below(forced.len())].clone(), dice.pick(&[1, 4])));
+        for (data, forced, threads) in ways {
+            let memory = dice.pick(&[1 << 30, 1 << 30, 4096, 1]);
+            let options =
+                dialect(forcing(&forced)).threads(threads).memory(memory).piece_sizes(self.chunk, self.segment);
+            let way = format!(
+                "indexed: {}, {forced:?}, {threads} threads, memory {memory}",
+                matches!(data, Data::Indexed(..))
+            );
+            let found = data.answer(query, &options).map_err(|error| error.to_string());
+            prop_assert_eq!(
+                found.as_ref(),
+                Ok(&expected),
+                "\n{}\n{}, pieces {} and {}\n{:?}",
+                query,
+                way,
+                self.chunk,
+                self.segment,
+                self.documents
+            );
+        }
+        Ok(true)
+    }
+}
+
+fn agree(cases: u32, query: fn(&mut Dice) -> String, dialect: fn(Options) -> Options, forced: &[Vec<&str>]) {
+    let (tried, answered) = (std::cell::Cell::new(0), std::cell::Cell::new(0));
+    for_seeds(cases, |dice| -> TestCaseResult {
+        let case = Case::new(dice);
+        for _ in 0..QUERIES_FOR_EACH_COLLECTION {
+            let query = query(dice);
+            answered.set(answered.get() + u32::from(case.check(dice, &query, dialect, forced)?));
+            tried.set(tried.get() + 1);
+        }
+        Ok(())
+    });
+    assert!(answered.get() * 2 > tried.get(), "only {} of {} queries had an answer", answered.get(), tried.get());
+}
+
+fn each_axis_strategy() -> Vec<Vec<&'static str>> {
+    names("axis").into_iter().map(|name| vec![name]).collect()
+}
+
+#[test]
+fn paths_agree_under_every_axis_strategy() {
+    agree(12, queries::expression, |options| options, &each_axis_strategy());
+}
+
+#[test]
+fn paths_agree_by_the_rules_of_xpath_1() {
+    agree(4, queries::expression, Options::xpath1, &each_axis_strategy());
+}
+
+#[test]
+fn groups_and_rows_agree_under_every_grouping_and_window_strategy() {
+    let windows = names("window").into_iter().cycle();
+    let mut forced: Vec<Vec<&str>> = names("grouping")
+        .into_iter()
+        .zip(windows)
+        .map(|(grouping, window)| vec![grouping, window, "summary"])
+        .collect();
+    forced.extend([vec!["navigate"], vec!["window-roll", "group-dense"], vec!["value"]]);
+    agree(16, queries::records, Options::skip_bad_numbers, &forced);
+}

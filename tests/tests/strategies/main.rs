@@ -1,0 +1,11 @@
+//! Holds the scan, the index and every strategy to the plain evaluator, and checks that the operators do the work.
+//!
+//! The cases are seeded. `TWIGDEX_CASES=5000` tries more of them.
+
+mod agreement;
+mod documents;
+mod harness;
+mod memory;
+mod operators;
+mod queries;
+mod scanning;

@@ -1,0 +1,220 @@
+//! Random queries over the names of the random documents.
+
+use crate::documents::NAMES;
+use crate::harness::Dice;
+
+const AXES: &[&str] = &[
+    "",
+    "",
+    "",
+    "",
+    "descendant::",
+    "descendant-or-self::",
+    "self::",
+    "parent::",
+    "ancestor::",
+    "ancestor-or-self::",
+    "following-sibling::",
+    "preceding-sibling::",
+    "following::",
+    "preceding::",
+];
+const POSITIONS: &[&str] = &[
+    "1",
+    "2",
+    "last()",
+    "last() - 1",
+    "position() < 3",
+    "position() > 1",
+    "position() < last()",
+    "position() mod 2 = 0",
+    "position() >= 2 and position() <= 3",
+    "0",
+];
+const FIELDS: &[&str] = &[
+    "a",
+    "b",
+    "c",
+    "@v",
+    "@v",
+    "@n",
+    ".",
+    "*",
+    ".//a",
+    ".//@v",
+    "a/b",
+    "b/@v",
+    "../@v",
+    "../a",
+    "ancestor::a/@v",
+    "ancestor::*/@v",
+    "ancestor::b/c",
+    "ancestor-or-self::a//b",
+    "..",
+    "ancestor::r/@v",
+    "text()",
+    "a[1]",
+    "following-sibling::a[1]/@v",
+    "(a | @v)",
+    "count(*)",
+    "count(.//a)",
+    "@v * 2",
+    "max(*/@v)",
+    "id(@v)/@v",
+    "root()/r/a[1]/@n",
+];
+const KEYS: &[&str] = &["name()", "@v > 1", "number(@v)", "string-length()"];
+const OPERATORS: &[&str] = &["=", "=", "!=", "<", "<=", ">", ">="];
+
+fn step(dice: &mut Dice, depth: usize) -> String {
+    let mut step = match dice.below(14) {
+        0 => dice.pick(&["@v", "@n", "@*", "..", "."]).to_owned(),
+        1 => {
+            dice.pick(AXES).to_owned()
+                + dice.pick(&["node()", "node()", "text()", "text()", "comment()", "processing-instruction()"])
+        }
+        2..=4 => dice.pick(AXES).to_owned() + dice.pick(&["*", "*", "*", "*:a", "r"]),
+        _ => dice.pick(AXES).to_owned() + dice.pick(NAMES),
+    };
+    while depth > 0 && dice.one_in(3) {
+        step +=
+            &format!("[{}]", if dice.one_in(3) { dice.pick(POSITIONS).to_owned() } else { condition(dice, depth - 1) });
+    }
+    step
+}
+
+fn relative(dice: &mut Dice, depth: usize) -> String {
+    (0..dice.pick(&[0, 0, 1, 1, 2]))
+        .fold(step(dice, depth), |path, _| path + dice.pick(&["/", "/", "/", "//"]) + &step(dice, depth))
+}
+
+fn condition(dice: &mut Dice, depth: usize) -> String {
+    let number = dice.pick(&["1", "2", "2.5", "7", "-1", "1e1"]);
+    match dice.below(12) {
+        0 => format!("not({})", condition(dice, depth)),
+        1 => format!("({} {} {})", condition(dice, depth), dice.pick(&["and", "or"]), condition(dice, depth)),
+        2 | 3 => format!("{} {} {number}", dice.pick(&FIELDS[..20]), dice.pick(OPERATORS)),
+        4 => format!(
+            "{} {} {}",
+            dice.pick(&FIELDS[..20]),
+            dice.pick(OPERATORS),
+            dice.pick(&["'2'", "'x'", "''", "' 2 '"])
+        ),
+        5 => format!("{number} {} {}/@v", dice.pick(OPERATORS), relative(dice, depth)),
+        6 => format!("{} = {}", relative(dice, depth), dice.pick(&["'2'", "@v", "/r/a/@v"])),
+        7 => format!("{}/{}", dice.pick(&["a", "*", ".//b"]), dice.pick(NAMES)),
+        8 => dice.pick(&FIELDS[..20]).to_owned(),
+        _ => relative(dice, depth),
+    }
+}
+
+fn nodes(dice: &mut Dice) -> String {
+    let path =
+        |dice: &mut Dice| dice.pick(&["//", "//", "/r/", "/r/*/", "//a/", "//*/"]).to_owned() + &relative(dice, 2);
+    match dice.below(12) {
+        0 => format!("({} {} {})", path(dice), dice.pick(&["|", "|", "except", "intersect"]), path(dice)),
+        1 => format!("({})[{}]/{}", path(dice), dice.pick(POSITIONS), step(dice, 1)),
+        2 => format!("{}/({} | {})", path(dice), step(dice, 0), step(dice, 0)),
+        _ => path(dice),
+    }
+}
+
+/// A path, or an expression around paths.
+pub fn expression(dice: &mut Dice) -> String {
+    let nodes = nodes(dice);
+    match dice.below(12) {
+        0..=2 => format!("count({nodes})"),
+        3 => format!("({}({nodes}/@v), exists({nodes}))", dice.pick(&["sum", "avg", "min", "max"])),
+        4 => format!("{nodes}/concat(name(), @n)"),
+        5 => format!("for $x in {nodes} let $y := $x/{} return <o n='{{count($y)}}'>{{string($x)}}</o>", step(dice, 1)),
+        6 => format!("{nodes} ! (., count({}))", relative(dice, 1)),
+        7 | 8 => format!("{nodes}/@n"),
+        _ => nodes,
+    }
+}
+
+fn members(dice: &mut Dice) -> String {
+    let members = if dice.one_in(4) {
+        nodes(dice)
+    } else {
+        dice.pick(&["//a", "//*", "/r/*", "//b", "/r/*/*", "//a/*", "//@v"]).to_owned()
+    };
+    if dice.one_in(4) { format!("{members} where {}", condition(dice, 1)) } else { members }
+}
+
+fn aggregate(dice: &mut Dice, scalar: bool) -> String {
+    let field = dice.pick(FIELDS);
+    let forms = [
+        "count()",
+        "count(X)",
+        "sum(X)",
+        "avg(X)",
+        "min(X)",
+        "max(X)",
+        "stddev(X)",
+        "spread(X)",
+        "median(X)",
+        "percentile(X, 90)",
+        "count(distinct(X))",
+        "sum(distinct(X))",
+        "avg(distinct(X))",
+        "median(distinct(X))",
+        "mode(X)",
+        "sum(X) div count()",
+        "minN(X, 2)",
+        "maxN(X, 3)",
+        "distinct(X)",
+        "list(X)",
+    ];
+    dice.pick(&forms[..if scalar { 16 } else { forms.len() }]).replace('X', field)
+}
+
+fn level(dice: &mut Dice, depth: usize) -> String {
+    let key = |dice: &mut Dice| match dice.below(8) {
+        0 => dice.pick(KEYS).to_owned(),
+        // Values of twenty digits would make too many cumulative windows.
+        1 => format!(
+            "{} window({})",
+            dice.pick(&FIELDS[..5]),
+            dice.pick(&["2", "3, 1", "1, 2", "0.5, from 1", "2, 1, active", "2, 1, cumulative, active"])
+        ),
+        2 => format!(
+            "{} window({})",
+            dice.pick(&["@n", "*/@n", "count(*)"]),
+            dice.pick(&["9, 2", "10, 10, cumulative", "4, 3, active, from 5"])
+        ),
+        _ => dice.pick(FIELDS).to_owned(),
+    };
+    let keys: Vec<String> = (0..dice.pick(&[0, 1, 1, 1, 1, 2])).map(|_| key(dice)).collect();
+    let mut level = if keys.is_empty() { String::new() } else { format!("by {}", keys.join(", ")) };
+    for word in ["having", "and"].into_iter().take(dice.pick(&[0, 0, 0, 1, 1, 2])) {
+        let left = if dice.one_in(2) {
+            dice.pick(&["count()", "sum(@n)", "max(@v)", "min(a)"]).to_owned()
+        } else {
+            aggregate(dice, true)
+        };
+        level += &format!(" {word} {left} {} {}", dice.pick(OPERATORS), dice.pick(&["1", "2", "3", "40"]));
+    }
+    if dice.one_in(3) {
+        level += &format!(" order by {} {}", aggregate(dice, true), dice.pick(&["", "desc", "desc, count()"]));
+        level += dice.pick(&["", " limit 2", " rank <= 2", " limit 20000", " rank < 1"]);
+    } else if dice.one_in(6) {
+        level += dice.pick(&[" limit 0", " limit 2"]);
+    }
+    let items: Vec<String> = (0..1 + dice.below(3)).map(|_| aggregate(dice, false)).collect();
+    let inner: String = (0..dice.pick(&[0, 0, 1, 1, 2]).min(depth))
+        .map(|_| format!(" then {}", self::level(dice, depth - 1)))
+        .collect();
+    format!("{level} return ({}{inner})", items.join(", "))
+}
+
+/// A `group` or `rows` query.
+pub fn records(dice: &mut Dice) -> String {
+    let members = members(dice);
+    if !dice.one_in(5) {
+        return format!("group {members} {}", level(dice, 2));
+    }
+    let order = dice.pick(&["", "", "order by @v", "order by count(*) desc, @n"]);
+    let cells = format!("return (@n, list({}), {})", dice.pick(FIELDS), dice.pick(&[".", "../@v", "a", "count(a)"]));
+    format!("rows {members} {order} {} {}", dice.pick(&["", "limit 3"]), if dice.one_in(3) { "" } else { &cells })
+}
