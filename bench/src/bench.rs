@@ -70,6 +70,16 @@ impl Bench {
         Some(Job::new(self.pugixml.as_ref()?, [OsStr::new(task), document.as_ref()]))
     }
 
+    /// Times one run of a job that is too long to repeat.
+    pub fn once(&self, job: &Job) -> Result<Measured> {
+        job.run(self.scratch.path())
+    }
+
+    /// What the last job printed.
+    pub fn last_answer(&self) -> Result<String> {
+        Ok(fs::read_to_string(self.scratch.path().join("stdout"))?)
+    }
+
     /// Times the jobs in turns, so that a slow spell of the machine falls on all alike.
     pub fn time(&self, jobs: &[Job]) -> Result<Vec<Measured>> {
         measure::interleaved(jobs, self.runs, self.scratch.path())

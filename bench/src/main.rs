@@ -13,12 +13,12 @@ use clap::Parser;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 
 use bench::Bench;
-use sections::SECTIONS;
+use sections::{ON_REQUEST, SECTIONS};
 
 /// Times twigdex against its peers on generated data. Fails if any two answers differ.
 #[derive(Parser)]
 struct Settings {
-    /// The sections to run [default: all]
+    /// The sections to run [default: all but huge]
     #[arg(value_parser = PossibleValuesParser::new(SECTIONS.iter().map(|s| PossibleValue::new(s.name).help(s.about))))]
     sections: Vec<String>,
     /// The size of the generated files, in MB; `scaling` also uses ten times this
@@ -45,7 +45,8 @@ fn main() -> Result<()> {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     println!("{cores} cores. Times are medians of {} interleaved runs of the whole process.", settings.runs);
     for section in SECTIONS {
-        if settings.sections.is_empty() || settings.sections.iter().any(|name| name == section.name) {
+        let by_default = settings.sections.is_empty() && !ON_REQUEST.contains(&section.name);
+        if by_default || settings.sections.iter().any(|name| name == section.name) {
             println!("\n## {}: {}", section.name, section.about);
             (section.run)(&bench)?;
         }

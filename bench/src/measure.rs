@@ -33,7 +33,14 @@ impl Job {
         Job { program: program.to_owned(), arguments: arguments.into_iter().map(OsStr::to_owned).collect() }
     }
 
-    fn run(&self, folder: &Path) -> Result<Measured> {
+    /// The same, with further options.
+    pub fn with(mut self, options: &[&str]) -> Job {
+        self.arguments.extend(options.iter().map(OsString::from));
+        self
+    }
+
+    /// Runs it once. What it prints stays in the file `stdout` of `folder`.
+    pub fn run(&self, folder: &Path) -> Result<Measured> {
         let (out, err) = (folder.join("stdout"), folder.join("stderr"));
         let mut command = Command::new(&self.program);
         command.args(&self.arguments).stdin(Stdio::null()).stdout(File::create(&out)?).stderr(File::create(&err)?);

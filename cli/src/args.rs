@@ -102,7 +102,7 @@ pub(crate) struct IndexArgs {
     /// The index to write, whole or not at all
     #[arg(short, long, value_name = "FILE.twx")]
     pub output: PathBuf,
-    /// Add the inputs to the index that is there
+    /// Add the inputs to the index that is there; a file that it already holds is replaced
     #[arg(long)]
     pub append: bool,
     /// Also build the structures of these strategies, or `all`
@@ -195,7 +195,8 @@ pub(crate) struct ReadingArgs {
     /// Read external entities from files in or below the input's folder
     #[arg(long)]
     pub allow_external_entities: bool,
-    /// Change a limit on input: depth, name-length, attributes, entity-ratio, entity-depth or unpack-ratio
+    /// Change a limit: depth, name-length, attributes, text-length, entity-ratio, entity-depth, unpack-ratio, paths,
+    /// nodes or query-nesting
     #[arg(long = "limit", value_name = "NAME=VALUE", value_parser = limit)]
     pub limits: Vec<(String, u64)>,
     /// How many threads to use [default: all cores]

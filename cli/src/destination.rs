@@ -33,10 +33,6 @@ impl Draft {
         self.folder.path()
     }
 
-    pub fn target(&self) -> &Path {
-        &self.target
-    }
-
     pub fn path(&self) -> PathBuf {
         self.folder.path().join("draft")
     }

@@ -34,6 +34,9 @@ impl Failure {
 
 impl From<twigdex::Error> for Failure {
     fn from(error: twigdex::Error) -> Failure {
+        if error.kind() != ErrorKind::Output {
+            error.warnings().iter().for_each(|warning| say("warning", warning));
+        }
         match (error.kind(), error.io_error().map(io::Error::kind)) {
             (ErrorKind::Output, Some(io::ErrorKind::BrokenPipe)) => Failure::ClosedPipe,
             (ErrorKind::Query, _) => Failure::Usage(error.to_string()),

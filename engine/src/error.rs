@@ -33,11 +33,20 @@ struct Details {
     span: Option<Span>,
     excerpt: Option<String>,
     io: Option<std::io::Error>,
+    warnings: Vec<String>,
 }
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Error {
-        Error(Box::new(Details { kind, code: None, message: message.into(), span: None, excerpt: None, io: None }))
+        Error(Box::new(Details {
+            kind,
+            code: None,
+            message: message.into(),
+            span: None,
+            excerpt: None,
+            io: None,
+            warnings: Vec::new(),
+        }))
     }
 
     /// A dynamic error with its W3C code.
@@ -61,6 +70,11 @@ impl Error {
         self
     }
 
+    pub(crate) fn with_warnings(mut self, warnings: Vec<String>) -> Error {
+        self.0.warnings = warnings;
+        self
+    }
+
     /// Puts the place in the input before the message.
     pub(crate) fn with_place(mut self, place: &str) -> Error {
         self.0.message = format!("{place}: {}", self.0.message);
@@ -69,7 +83,7 @@ impl Error {
 
     /// A copy, for an error that is kept to be raised more than once.
     pub(crate) fn duplicate(&self) -> Error {
-        let Details { kind, code, message, span, excerpt, io: _ } = &*self.0;
+        let Details { kind, code, message, span, excerpt, .. } = &*self.0;
         Error(Box::new(Details {
             kind: *kind,
             code: code.clone(),
@@ -77,6 +91,7 @@ impl Error {
             span: *span,
             excerpt: excerpt.clone(),
             io: None,
+            warnings: Vec::new(),
         }))
     }
 
@@ -102,6 +117,11 @@ impl Error {
     /// The W3C error code, such as `XPTY0004`, where there is one.
     pub fn code(&self) -> Option<&str> {
         self.0.code.as_deref()
+    }
+
+    /// What the run had to say before it failed, which may be the cause.
+    pub fn warnings(&self) -> &[String] {
+        &self.0.warnings
     }
 
     /// The error that a [`Sink`](crate::Sink) returned, if that is what ended the run.

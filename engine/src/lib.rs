@@ -21,6 +21,7 @@ mod api;
 mod error;
 mod exec;
 mod group;
+mod limits;
 mod notes;
 mod parallel;
 mod plain;

@@ -33,7 +33,7 @@ pub use names::{Name, NameId, Names};
 pub use options::{Limit, Limits, Mode, Options};
 pub use simd::Width;
 pub use source::Source;
-pub use sources::{Entry, INDEX_MAGIC, Progress, Sources};
+pub use sources::{Entry, INDEX_MAGIC, Journal, Progress, Sources};
 pub use split::Splitter;
 pub use tokenize::{Block, Guess};
 

@@ -1,5 +1,6 @@
 //! The parts of the benchmark. A new one is a file, and a line in [`SECTIONS`].
 
+mod huge;
 mod scaling;
 mod workload;
 
@@ -13,7 +14,11 @@ pub(crate) struct Section {
     pub run: fn(&Bench) -> Result<()>,
 }
 
+/// The sections that run only when they are named.
+pub(crate) const ON_REQUEST: &[&str] = &["huge"];
+
 pub(crate) const SECTIONS: &[Section] = &[
     Section { name: "workload", about: "raw and indexed queries against pugixml", run: workload::run },
     Section { name: "scaling", about: "time and memory at ten times the size", run: scaling::run },
+    Section { name: "huge", about: "a 5 GB file within 512 MB; needs 11 GB of temporary disk", run: huge::run },
 ];

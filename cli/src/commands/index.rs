@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use twigdex::{Input, Progress};
+use twigdex::Progress;
 
 use super::{in_bytes, input, warn};
 use crate::args::IndexArgs;
@@ -23,17 +23,11 @@ pub(crate) fn index(args: &IndexArgs) -> Result<()> {
     let draft = Draft::beside(target).map_err(|error| cannot_write(target, error))?;
     let inputs = args.inputs.iter().map(|path| input(path));
     let bar = Bar::start(&progress);
-    let report = if args.append && target.exists() {
-        // An index is an input like any other, so the old one is read into the new, which then takes its place.
-        twigdex::verify(target)?;
-        let report = twigdex::index([Input::path(target)].into_iter().chain(inputs), draft.path(), &options)?;
-        draft.publish().map_err(|error| cannot_write(target, error))?;
-        report
-    } else {
-        twigdex::index(inputs, draft.target(), &options.draft_folder(draft.folder()))?
-    };
+    let options = options.draft_folder(draft.folder());
+    let report =
+        if args.append { twigdex::append(inputs, target, &options) } else { twigdex::index(inputs, target, &options) };
     drop(bar);
-    warn(report.warnings());
+    warn(report?.warnings());
     if let Some(written) = target.metadata().ok().filter(|_| io::stderr().is_terminal()) {
         let seconds = start.elapsed().as_secs_f64();
         say("wrote", &format!("{}, {}, in {seconds:.2} s", target.display(), in_bytes(written.len())));

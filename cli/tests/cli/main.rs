@@ -5,6 +5,7 @@ mod commands;
 mod files;
 mod formats;
 mod grouping;
+mod limits;
 
 use std::fs;
 use std::io::Write;

@@ -7,6 +7,7 @@ use twigdex_labeling::NodeKind;
 use twigdex_store::{Forest, Number, PathId, Segment};
 
 use super::Inputs;
+use crate::limits::Census;
 use crate::notes::Notes;
 use crate::scan::Scan;
 use crate::value::trim;
@@ -54,11 +55,16 @@ pub struct PathDescription {
 /// Reads all of `inputs`, and describes each of their paths.
 pub fn describe(inputs: impl IntoIterator<Item = Input>, options: &Options) -> Result<Description> {
     let (notes, mut survey) = (Notes::default(), Survey::default());
+    let mut census = Census::new(options.own_limits);
     let add = |forest: Forest| {
-        (0..forest.segment_count()).try_for_each(|number| survey.add(forest.segment(number)?))?;
+        for number in 0..forest.segment_count() {
+            census.count_paths(forest.segment(number)?)?;
+            survey.add(forest.segment(number)?)?;
+        }
         Ok(ControlFlow::Continue(()))
     };
-    Scan::of_everything(options, &notes).run(Inputs::open(inputs, options)?, |_, forest| Ok(forest), add)?;
+    let scanned = Scan::of_everything(options, &notes).run(Inputs::open(inputs, options)?, |_, forest| Ok(forest), add);
+    scanned.map_err(|error| error.with_warnings(notes.take()))?;
     let (documents, paths) = survey.finish();
     Ok(Description { documents, paths, warnings: notes.take() })
 }

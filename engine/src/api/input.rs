@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use twigdex_reader::Sources;
+use twigdex_reader::{Journal, Sources};
 use twigdex_store::Forest;
 
 use crate::{Options, Result};
@@ -92,6 +92,12 @@ impl Inputs {
         let total: Option<u64> = sources.iter().map(Sources::total_bytes).sum();
         progress.total.store(total.map_or(0, |total| total + progress.bytes_read()), Relaxed);
         Ok(Inputs::Raw(sources, total))
+    }
+
+    /// Notes the file of each raw document in `journal`.
+    pub(crate) fn with_journal(self, journal: &Journal) -> Inputs {
+        let Inputs::Raw(all, total) = self else { return self };
+        Inputs::Raw(all.into_iter().map(|sources| sources.with_journal(journal.clone())).collect(), total)
     }
 }
 

@@ -12,7 +12,7 @@ mod strategies;
 pub use answer::{Answer, Item, Report, Sink};
 pub use describe::{Description, PathDescription, describe};
 pub use explanation::{Actual, Alternative, Analysis, Explanation, Operator};
-pub use index::{index, verify};
+pub use index::{append, index, verify};
 pub(crate) use input::Inputs;
 pub use input::{Input, Progress};
 pub(crate) use options::Bound;

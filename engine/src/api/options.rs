@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use twigdex_planner::strategy::{Preferences, Strategy};
 use twigdex_planner::syntax::{Dialect, nearest};
 use twigdex_reader::{Limits, Mode};
+use twigdex_store::Probe;
 
+use crate::limits::{self, Limit};
 use crate::structures::STORED;
 use crate::{Error, ErrorKind, Progress, Result};
 
@@ -14,6 +16,8 @@ use crate::{Error, ErrorKind, Progress, Result};
 pub struct Options {
     pub(crate) reader: twigdex_reader::Options,
     limits: Limits,
+    pub(crate) own_limits: limits::Limits,
+    pub(crate) probe: Option<Probe>,
     pub(crate) dialect: Dialect,
     pub(crate) namespaces: Vec<(String, String)>,
     pub(crate) variables: Vec<(String, Bound)>,
@@ -51,6 +55,8 @@ impl Options {
         Options {
             reader: twigdex_reader::Options::default().chunk_size(CHUNK_BYTES),
             limits: Limits::default(),
+            own_limits: limits::Limits::default(),
+            probe: None,
             dialect: Dialect::Default,
             namespaces: Vec::new(),
             variables: Vec::new(),
@@ -115,9 +121,18 @@ impl Options {
         Options { reader: self.reader.allow_external_entities(true), ..self }
     }
 
-    /// Moves one of the limits on input, such as `depth`.
-    pub fn limit(self, name: &str, value: u64) -> Result<Options> {
-        let limits = self.limits.with(name.parse()?, value);
+    /// Moves one of the limits, such as `depth` or `query-nesting`.
+    pub fn limit(mut self, name: &str, value: u64) -> Result<Options> {
+        if let Some(own) = Limit::ALL.into_iter().find(|limit| limit.name() == name) {
+            self.own_limits.set(own, value);
+            return Ok(self);
+        }
+        let Ok(limit) = name.parse() else {
+            let names = twigdex_reader::Limit::ALL.iter().map(|limit| limit.name()).chain(Limit::ALL.map(Limit::name));
+            let names = names.collect::<Vec<_>>().join(", ");
+            return Err(Error::new(ErrorKind::Query, format!("no limit is called `{name}`; the limits are {names}")));
+        };
+        let limits = self.limits.with(limit, value);
         Ok(Options { limits, reader: self.reader.limits(limits), ..self })
     }
 
@@ -193,6 +208,13 @@ impl Options {
     #[must_use]
     pub fn piece_sizes(self, chunk_bytes: usize, segment_bytes: usize) -> Options {
         Options { reader: self.reader.chunk_size(chunk_bytes), chunk_bytes, segment_bytes, ..self }
+    }
+
+    /// Shows `probe` each change that an append makes to the file. It is for tests, and no part of the API.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn probe(self, probe: Probe) -> Options {
+        Options { probe: Some(probe), ..self }
     }
 
     /// Whether a test has made pieces so small that work must be shared out however little there is.

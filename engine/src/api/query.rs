@@ -7,6 +7,7 @@ use twigdex_planner::syntax::{self, Body, StaticContext};
 
 use super::Inputs;
 use super::answer::{Collector, Discard};
+use crate::limits::Limit;
 use crate::run::Session;
 use crate::{Answer, Explanation, Input, Options, Report, Result, Sink};
 
@@ -21,9 +22,13 @@ impl Query {
     /// Parses XPath, XQuery, `group` or `rows`.
     pub fn new(text: &str, options: &Options) -> Result<Query> {
         let variables = options.variables.iter().map(|(name, _)| name.clone()).collect();
-        let context = StaticContext { dialect: options.dialect, namespaces: options.namespaces.clone(), variables };
-        let module = syntax::parse(text, &context).map_err(|error| crate::Error::from(error).in_query(text))?;
-        Ok(Query { logical: LogicalPlan::new(module, &options.preferences), options: options.clone() })
+        let nesting = Some(options.own_limits.get(Limit::QueryNesting) as usize);
+        let context =
+            StaticContext { dialect: options.dialect, namespaces: options.namespaces.clone(), variables, nesting };
+        options.own_limits.with_stack(|| {
+            let module = syntax::parse(text, &context).map_err(|error| crate::Error::from(error).in_query(text))?;
+            Ok(Query { logical: LogicalPlan::new(module, &options.preferences), options: options.clone() })
+        })
     }
 
     /// Whether it is `group` or `rows`, and gives records rather than items.
@@ -46,13 +51,16 @@ impl Query {
     /// Runs it, and hands the answer to `sink` as it comes. After an error, what the sink has got is no whole answer.
     pub fn stream(&self, inputs: impl IntoIterator<Item = Input>, sink: &mut dyn Sink) -> Result<Report> {
         let inputs = Inputs::open(inputs, &self.options)?;
-        Session::with(self, |session| session.run(inputs, sink).map(|()| Report { warnings: session.warnings() }))
+        self.in_session(|session| match session.run(inputs, sink) {
+            Ok(()) => Ok(Report { warnings: session.warnings() }),
+            Err(error) => Err(error.with_warnings(session.warnings())),
+        })
     }
 
     /// Plans it. Of raw XML that reads only the first chunk.
     pub fn explain(&self, inputs: impl IntoIterator<Item = Input>) -> Result<Explanation> {
         let inputs = Inputs::open(inputs, &self.options)?;
-        Session::with(self, |session| session.plan_only(inputs).map(|()| Explanation::of(session, None)))
+        self.in_session(|session| session.plan_only(inputs).map(|()| Explanation::of(session, None)))
     }
 
     /// Runs it, drops the answer, and tells what each operator did.
@@ -60,9 +68,13 @@ impl Query {
         let start = Instant::now();
         let inputs = Inputs::open(inputs, &self.options)?;
         let open = start.elapsed();
-        Session::with(self, |session| {
+        self.in_session(|session| {
             session.run(inputs, &mut Discard)?;
             Ok(Explanation::of(session, Some((open, start.elapsed() - open))))
         })
+    }
+
+    fn in_session<T>(&self, work: impl FnOnce(&Session<'_>) -> Result<T>) -> Result<T> {
+        self.options.own_limits.with_stack(|| Session::with(self, work))
     }
 }

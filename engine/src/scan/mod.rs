@@ -24,6 +24,7 @@ use self::feed::{Feed, Job};
 use self::held::Held;
 use self::projector::Projector;
 use crate::api::Inputs;
+use crate::limits::PieceWatch;
 use crate::notes::Notes;
 use crate::parallel::{InOrder, OnPanic, Turns, on_threads};
 use crate::run::{Budget, NameWatch};
@@ -61,6 +62,7 @@ struct Errand {
 struct Serial<'a> {
     cutter: Cutter<'a>,
     joiner: Option<Joiner>,
+    watch: PieceWatch,
     runs: u64,
     held_parts: u64,
     in_run: bool,
@@ -112,7 +114,15 @@ impl<'a> Scan<'a> {
     ) -> Result<ControlFlow<()>> {
         let feed = Mutex::new(Feed::new(sources, &self.options.reader, self.notes));
         let cutter = Cutter::new(&self.projection, self.purpose, self.piece_bytes);
-        let serial = Turns::new(Serial { cutter, joiner: None, runs: 0, held_parts: 0, in_run: false, failed: false });
+        let serial = Turns::new(Serial {
+            cutter,
+            joiner: None,
+            watch: PieceWatch::default(),
+            runs: 0,
+            held_parts: 0,
+            in_run: false,
+            failed: false,
+        });
         let unlimited = Budget::new(usize::MAX);
         let (held, results) =
             (Turns::new(Ok(Held::new(self.budget.unwrap_or(&unlimited)))), InOrder::new(threads, take));
@@ -169,13 +179,16 @@ impl<'a> Scan<'a> {
             Job::Block(guess, opened) => {
                 if let Some((source, joiner)) = opened.map(|opened| *opened) {
                     serial.cutter.open_document(&source);
+                    serial.watch.open_document(&source);
                     serial.joiner = Some(joiner);
                 }
                 let joiner = serial.joiner.as_mut().expect("a document's first block brings its joiner");
-                let chunk = joiner.join(guess)?;
+                let chunk = joiner.join(guess);
                 self.notes.add_all(joiner.take_warnings());
+                let chunk = chunk?;
+                serial.watch.see(&chunk, &self.options.own_limits)?;
                 self.names.inspect(|names| names.see_chunk(&chunk));
-                serial.cutter.add(Arc::new(chunk))
+                serial.cutter.add(Arc::new(chunk)).inspect(|_| serial.watch.cut())
             }
             Job::Index(forest) => {
                 self.names.map_or(Ok(()), |names| names.see_forest(&forest))?;

@@ -29,6 +29,10 @@ impl StoreError {
         move |error| StoreError::Io { file: file.display().to_string(), error: Arc::new(error) }
     }
 
+    pub(crate) fn busy(file: &std::path::Path) -> StoreError {
+        StoreError::Busy { file: file.display().to_string() }
+    }
+
     pub(crate) fn damaged(file: &str, what: impl Into<String>) -> StoreError {
         StoreError::Damaged { file: file.to_owned(), what: what.into() }
     }

@@ -1,6 +1,7 @@
 //! Turns one input into documents: walks folders and globs, unpacks, opens archives, and passes over the rest.
 
 mod background;
+mod journal;
 mod progress;
 mod sniff;
 #[cfg(any(feature = "tar", feature = "zip"))]
@@ -11,12 +12,15 @@ mod unpack;
 mod walk;
 #[cfg(feature = "zip")]
 mod zip;
+#[cfg(feature = "zstd")]
+mod zstd;
 
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use self::background::Background;
+pub use self::journal::Journal;
 pub use self::progress::Progress;
 use self::sniff::{Format, sniff};
 use self::unpack::Gauge;
@@ -81,6 +85,9 @@ pub struct Sources {
     passed: (u64, Vec<String>),
     /// Whether an entry or an error has come out.
     yielded: bool,
+    journal: Option<Journal>,
+    /// The ordinary file that is being read.
+    file: Option<PathBuf>,
 }
 
 impl Sources {
@@ -114,6 +121,8 @@ impl Sources {
             archives: Vec::new(),
             passed: (0, Vec::new()),
             yielded: false,
+            journal: None,
+            file: None,
         }
     }
 
@@ -121,6 +130,13 @@ impl Sources {
     #[must_use]
     pub fn with_progress(mut self, progress: Progress) -> Self {
         self.progress = progress;
+        self
+    }
+
+    /// Notes each document in `journal` as it comes out.
+    #[must_use]
+    pub fn with_journal(mut self, journal: Journal) -> Self {
+        self.journal = Some(journal);
         self
     }
 
@@ -186,6 +202,7 @@ impl Sources {
 
     fn file(&mut self, path: PathBuf, size: Option<u64>, reach: Reach) -> Result<Option<Entry>, Error> {
         let name = path.display().to_string();
+        self.file = size.map(|_| path.clone());
         let file = File::open(&path).map_err(|error| Problem::io(&error).in_file(&name))?;
         let gauge = Gauge::new(self.limits);
         let input = Input::new(Box::new(gauge.packed(self.progress.count(file))));
@@ -293,6 +310,9 @@ impl Iterator for Sources {
                 self.take_warnings().pop().map(|warning| format!(" ({})", warning.message())).unwrap_or_default();
             let problem = Problem::new(ErrorKind::NotXml, format!("it holds no XML document{passed}"));
             return Some(Err(problem.remedy("check the path").in_file(&self.name)));
+        }
+        if let (Some(journal), Some(Ok(Entry::Document(source)))) = (&self.journal, &item) {
+            journal.push(source.name(), self.file.as_deref());
         }
         item
     }

@@ -35,6 +35,15 @@ impl Gauge {
         self.packed.add(bytes);
     }
 
+    /// Fails if what has come out, with the bytes that a decoder still `holds`, is past the limit.
+    pub fn check(&self, holds: u64) -> io::Result<()> {
+        let allowed = self.packed.consumed().saturating_mul(self.limits.get(Limit::UnpackRatio));
+        if (self.unpacked.consumed() + holds).saturating_sub(FREE) > allowed {
+            return Err(io::Error::other(self.limits.exceeded(Limit::UnpackRatio)));
+        }
+        Ok(())
+    }
+
     /// Guards what a decoder for `format` gives.
     pub fn unpacked<R: Read>(&self, decoder: R, format: &'static str) -> Guarded<R> {
         Guarded { decoder, format, gauge: self.clone() }
@@ -49,13 +58,9 @@ pub(super) struct Guarded<R> {
 
 impl<R: Read> Read for Guarded<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let Gauge { packed, unpacked, limits } = &self.gauge;
         let count = self.decoder.read(out).map_err(|error| explain(error, self.format))?;
-        unpacked.add(count as u64);
-        if unpacked.consumed().saturating_sub(FREE) > packed.consumed().saturating_mul(limits.get(Limit::UnpackRatio)) {
-            return Err(io::Error::other(limits.exceeded(Limit::UnpackRatio)));
-        }
-        Ok(count)
+        self.gauge.unpacked.add(count as u64);
+        self.gauge.check(0).map(|()| count)
     }
 }
 
@@ -89,26 +94,23 @@ pub(super) fn open(packing: Packing, packed: Reader, gauge: &Gauge) -> Result<Re
         Packing::Xz => "xz",
         Packing::Zstd => "zstd",
     };
-    let decoder = decoder(packing, BufReader::with_capacity(32 << 10, packed)).ok_or_else(|| left_out(format))?;
-    Ok(Box::new(gauge.unpacked(decoder.map_err(|error| Problem::io(&error))?, format)))
+    let decoder =
+        decoder(packing, BufReader::with_capacity(32 << 10, packed), gauge).ok_or_else(|| left_out(format))?;
+    Ok(Box::new(gauge.unpacked(decoder, format)))
 }
 
 /// `None` if the format is not built in.
 #[allow(unreachable_patterns, unused_variables, reason = "the arms depend on the features")]
-fn decoder(packing: Packing, packed: BufReader<Reader>) -> Option<io::Result<Reader>> {
+fn decoder(packing: Packing, packed: BufReader<Reader>, gauge: &Gauge) -> Option<Reader> {
     match packing {
         #[cfg(feature = "gzip")]
-        Packing::Gzip => Some(Ok(Box::new(flate2::bufread::MultiGzDecoder::new(packed)))),
+        Packing::Gzip => Some(Box::new(flate2::bufread::MultiGzDecoder::new(packed))),
         #[cfg(feature = "bzip2")]
-        Packing::Bzip2 => Some(Ok(Box::new(bzip2::bufread::MultiBzDecoder::new(packed)))),
+        Packing::Bzip2 => Some(Box::new(bzip2::bufread::MultiBzDecoder::new(packed))),
         #[cfg(feature = "xz")]
-        Packing::Xz => Some(Ok(Box::new(lzma_rust2::XzReader::new(packed, true)))),
+        Packing::Xz => Some(Box::new(lzma_rust2::XzReader::new(packed, true))),
         #[cfg(feature = "zstd")]
-        Packing::Zstd => Some(zstd::Decoder::with_buffer(packed).and_then(|mut decoder| {
-            // Large dumps are often packed with `--long=31`.
-            decoder.window_log_max(if cfg!(target_pointer_width = "64") { 31 } else { 30 })?;
-            Ok(Box::new(decoder) as Reader)
-        })),
+        Packing::Zstd => Some(Box::new(super::zstd::Frames::new(packed, gauge.clone()))),
         _ => None,
     }
 }

@@ -101,7 +101,7 @@ mod packed {
     }
 
     fn zstd(bytes: &[u8]) -> Vec<u8> {
-        zstd::encode_all(bytes, 1).unwrap()
+        ruzstd::encoding::compress_to_vec(bytes, ruzstd::encoding::CompressionLevel::Fastest)
     }
 
     fn tar(members: &[(&str, &[u8])]) -> Vec<u8> {
@@ -142,6 +142,18 @@ mod packed {
             let repaired = piped(&packed[..packed.len() / 2], &options.clone().mode(Mode::Lenient)).unwrap();
             assert!(repaired[0].starts_with("in (a \"0 1 2 "));
         }
+    }
+
+    #[test]
+    fn zstd_frames_are_skipped_checked_and_bounded() {
+        let (options, skippable) = (Options::default(), b"\x50\x2a\x4d\x18\x02\0\0\0hi".to_vec());
+        assert_eq!(piped(&[zstd(b"<a>"), skippable, zstd(b"</a>")].concat(), &options).unwrap(), ["in (a)"]);
+        let mut flipped = zstd(b"<a>one</a>");
+        *flipped.last_mut().unwrap() ^= 1;
+        refused(piped(&flipped, &options), &["zstd", "checksum"]);
+        // A window of 2 GB, which the decoder would fill before it gave a byte, and blocks of 128 KB of spaces.
+        let bomb = [b"\x28\xb5\x2f\xfd\0\xa8".to_vec(), b"\x02\0\x10 ".repeat(600)].concat();
+        refused(piped(&bomb, &options), &["--limit unpack-ratio="]);
     }
 
     #[test]

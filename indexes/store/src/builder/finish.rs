@@ -9,6 +9,7 @@ impl SegmentBuilder {
     /// repeating what is left open.
     pub fn finish(&mut self) -> Segment {
         self.with_text("", Self::push_text);
+        assert!(self.rows.len() <= Self::MAX_ROWS, "the caller cuts a segment before it has too many rows");
         let open: Vec<u32> = self.outer.iter().chain([&self.innermost]).map(|open| open.row).collect();
         open.iter().for_each(|&row| self.set_size(row));
         self.wide.sort_unstable();

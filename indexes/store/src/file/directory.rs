@@ -1,5 +1,6 @@
 //! The header and the directory of an index file.
 
+use super::source::{SourceId, SourceRun};
 use crate::segment::Edges;
 use crate::segment::guard::checksums_length;
 use crate::{Result, StoreError};
@@ -20,6 +21,16 @@ pub(crate) struct Entry {
     pub(crate) offset: u64,
     pub(crate) length: u64,
     pub(crate) edges: Edges,
+    /// Where the documents that begin in it came from.
+    pub(crate) sources: Vec<SourceRun>,
+}
+
+/// The segments that make up an index, in order. They can lie anywhere before it in the file.
+#[derive(Debug, Default)]
+pub(super) struct Directory {
+    /// A bit for each kind of attachment that new segments are to get.
+    pub(super) attachments: u32,
+    pub(super) entries: Vec<Entry>,
 }
 
 impl Entry {
@@ -81,17 +92,21 @@ pub(super) fn read_header(file: &str, header: &[u8]) -> Result<Commit> {
     newest.ok_or_else(|| StoreError::damaged(file, "both of its commit records fail their checksums"))
 }
 
-pub(super) fn encode(entries: &[Entry]) -> Vec<u8> {
-    let mut out = Vec::new();
-    for Entry { offset, length, edges } in entries {
+pub(super) fn encode(directory: &Directory) -> Vec<u8> {
+    let mut out = directory.attachments.to_le_bytes().to_vec();
+    for Entry { offset, length, edges, sources } in &directory.entries {
         out.extend([*offset, *length].into_iter().flat_map(u64::to_le_bytes));
         out.extend([edges.repeated, edges.open.len() as u32].iter().chain(&edges.open).flat_map(|n| n.to_le_bytes()));
+        out.extend((sources.len() as u32).to_le_bytes());
+        out.extend(
+            sources.iter().flat_map(|run| run.source.0.to_le_bytes().into_iter().chain(run.documents.to_le_bytes())),
+        );
     }
     out
 }
 
-/// The entries of the directory that `commit` points at in `bytes`, the whole file.
-pub(super) fn read(file: &str, bytes: &[u8], commit: Commit) -> Result<Vec<Entry>> {
+/// The directory that `commit` points at in `bytes`, the whole file.
+pub(super) fn read(file: &str, bytes: &[u8], commit: Commit) -> Result<Directory> {
     let place = usize::try_from(commit.offset).ok().zip(usize::try_from(commit.length).ok());
     let directory = place.and_then(|(offset, length)| bytes.get(offset..)?.get(..length));
     let directory =
@@ -103,19 +118,27 @@ pub(super) fn read(file: &str, bytes: &[u8], commit: Commit) -> Result<Vec<Entry
         .ok_or_else(|| StoreError::damaged(file, "its directory contradicts itself"))
 }
 
-fn decode(mut fields: Fields<'_>, data_end: u64) -> Option<Vec<Entry>> {
-    let (mut entries, mut left_open) = (Vec::new(), 1);
+fn decode(mut fields: Fields<'_>, data_end: u64) -> Option<Directory> {
+    let (attachments, mut entries, mut left_open) = (fields.u32()?, Vec::new(), 1);
     while !fields.0.is_empty() {
         let (offset, length, repeated, depth) = (fields.u64()?, fields.u64()?, fields.u32()?, fields.u32()?);
         let open = (0..depth).map(|_| fields.u32()).collect::<Option<Vec<u32>>>()?;
-        let entry = Entry { offset, length, edges: Edges { repeated, open } };
-        if repeated != left_open || entry.end()? > data_end {
+        let sources = (0..fields.u32()?).map(|_| fields.source_run()).collect::<Option<Vec<_>>>()?;
+        let documents: u64 = sources.iter().map(|run| u64::from(run.documents)).sum();
+        let is_chain = open.first() == Some(&0) && open.is_sorted_by(|outer, inner| outer < inner);
+        let entry = Entry { offset, length, edges: Edges { repeated, open }, sources };
+        if repeated != left_open
+            || !is_chain
+            || documents > length
+            || offset < HEADER_LENGTH as u64
+            || entry.end()? > data_end
+        {
             return None;
         }
         left_open = depth;
         entries.push(entry);
     }
-    (left_open == 1).then_some(entries)
+    (left_open == 1).then_some(Directory { attachments, entries })
 }
 
 struct Fields<'a>(&'a [u8]);
@@ -129,6 +152,10 @@ impl Fields<'_> {
 
     fn u32(&mut self) -> Option<u32> {
         self.take().map(u32::from_le_bytes)
+    }
+
+    fn source_run(&mut self) -> Option<SourceRun> {
+        Some(SourceRun { source: SourceId(self.take().map(u128::from_le_bytes)?), documents: self.u32()? })
     }
 
     fn u64(&mut self) -> Option<u64> {

@@ -1,6 +1,8 @@
 //! The `.twx` file: a header, segments with their checksums, and a directory.
 
 mod directory;
+mod disk;
+mod source;
 mod spill;
 mod writer;
 
@@ -11,8 +13,10 @@ use std::sync::{Arc, OnceLock};
 
 use bytes::Bytes;
 
-use self::directory::{Commit, Entry, HEADER_LENGTH};
+use self::directory::{Commit, Directory, Entry, HEADER_LENGTH};
 pub use self::directory::{FORMAT_VERSION, MAGIC};
+pub use self::disk::{Probe, Step};
+pub use self::source::SourceId;
 pub use self::spill::SpillFile;
 pub use self::writer::IndexWriter;
 use crate::forest::Piece;
@@ -34,8 +38,19 @@ impl Stored {
         self.decoded.get_or_init(|| self.decode()).as_ref().map_err(Clone::clone)
     }
 
+    pub(crate) fn sources(&self) -> Vec<SourceId> {
+        source::by_document(&self.entry.sources)
+    }
+
+    pub(crate) fn verify(&self) -> Result<()> {
+        let segment = self.segment()?;
+        segment.verify()?;
+        let agree = segment.documents()?.len() == self.sources().len();
+        if agree { Ok(()) } else { Err(StoreError::damaged(&self.file, "its directory contradicts a segment")) }
+    }
+
     fn decode(&self) -> Result<Segment> {
-        let Entry { offset, length, ref edges } = self.entry;
+        let Entry { offset, length, ref edges, .. } = self.entry;
         let (start, end) = (offset as usize, (offset + length) as usize);
         let (bytes, checksums) =
             (self.map.slice(start..end), self.map.slice(end..end + checksums_length(length) as usize));
@@ -51,18 +66,18 @@ pub fn is_index(file: &Path) -> bool {
 
 pub(crate) fn open(path: &Path) -> Result<Vec<Piece>> {
     let file = File::open(path).map_err(StoreError::io(path))?;
-    let (map, _, entries) = read(path, &file)?;
-    Ok(pieces(path, &map, entries))
+    let (map, _, directory) = read(path, &file)?;
+    Ok(pieces(path, &map, directory.entries))
 }
 
 /// Reads the header before mapping, so that the map holds all that the header names even during an append.
-fn read(path: &Path, file: &File) -> Result<(Bytes, Commit, Vec<Entry>)> {
+fn read(path: &Path, file: &File) -> Result<(Bytes, Commit, Directory)> {
     let (name, mut header) = (path.display().to_string(), Vec::with_capacity(HEADER_LENGTH));
     file.take(HEADER_LENGTH as u64).read_to_end(&mut header).map_err(StoreError::io(path))?;
     let commit = directory::read_header(&name, &header)?;
     let map = map(file).map_err(StoreError::io(path))?;
-    let entries = directory::read(&name, &map, commit)?;
-    Ok((map, commit, entries))
+    let directory = directory::read(&name, &map, commit)?;
+    Ok((map, commit, directory))
 }
 
 fn pieces(path: &Path, map: &Bytes, entries: Vec<Entry>) -> Vec<Piece> {

@@ -1,16 +1,16 @@
 //! Keeps segments on disk while a query needs more of them than fit in memory.
 
-use std::fs::File;
 use std::path::PathBuf;
 
 use super::directory::Entry;
+use super::disk::Disk;
 use super::writer::write_segment;
 use crate::{Forest, Result, Segment, StoreError};
 
 /// A temporary file of segments. It has no name, so nothing is left behind however the process ends.
 #[derive(Debug)]
 pub struct SpillFile {
-    file: File,
+    disk: Disk,
     folder: PathBuf,
     entries: Vec<Entry>,
     length: u64,
@@ -21,12 +21,12 @@ impl SpillFile {
     pub fn new() -> Result<SpillFile> {
         let folder = std::env::temp_dir();
         let file = tempfile::tempfile_in(&folder).map_err(StoreError::io(&folder))?;
-        Ok(SpillFile { file, folder, entries: Vec::new(), length: 0 })
+        Ok(SpillFile { disk: Disk::new(file), folder, entries: Vec::new(), length: 0 })
     }
 
     /// Adds a segment.
     pub fn push(&mut self, segment: &Segment) -> Result<()> {
-        let entry = write_segment(&mut self.file, &mut self.length, segment).map_err(StoreError::io(&self.folder))?;
+        let entry = write_segment(&mut self.disk, &mut self.length, segment).map_err(StoreError::io(&self.folder))?;
         self.entries.push(entry);
         Ok(())
     }
@@ -38,7 +38,7 @@ impl SpillFile {
 
     /// Maps what was written.
     pub fn into_forest(self) -> Result<Forest> {
-        let map = super::map(&self.file).map_err(StoreError::io(&self.folder))?;
+        let map = super::map(&self.disk.file).map_err(StoreError::io(&self.folder))?;
         Ok(Forest::from_pieces(super::pieces(&self.folder, &map, self.entries)))
     }
 }

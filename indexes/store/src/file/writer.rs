@@ -1,72 +1,184 @@
-//! Writes an index so that the old one stays whole until the new one is.
+//! Writes an index, or adds to one, so that the old one stays whole until the new one is.
 
+use std::collections::HashSet;
 use std::fs::File;
-use std::io::{self, Seek, SeekFrom, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use tempfile::{NamedTempFile, TempPath};
 
-use super::directory::{self, COMMIT_PLACES, Commit, Entry, HEADER_LENGTH};
+use super::directory::{self, COMMIT_PLACES, Commit, Directory, Entry, HEADER_LENGTH};
+use super::disk::{Disk, Probe};
+use super::source::{self, SourceId};
 use crate::segment::guard::checksums;
-use crate::{Result, Segment, StoreError};
+use crate::{Forest, Result, Segment, StoreError};
 
 /// Lays segments into an index file. Dropped without [`commit`](Self::commit), it changes nothing.
+///
+/// While it lives, any other writer of the same file is refused with [`StoreError::Busy`].
 #[derive(Debug)]
 pub struct IndexWriter {
     path: PathBuf,
-    file: File,
-    draft: TempPath,
-    entries: Vec<Entry>,
+    disk: Disk,
+    work: Work,
+    directory: Directory,
     length: u64,
+}
+
+#[derive(Debug)]
+enum Work {
+    /// A new file, and the lock on the one that it is to replace.
+    Draft(TempPath, Option<Disk>),
+    /// The file itself, with the state that it was found in.
+    Append(Commit, Forest),
+    /// Readers may have seen the new state, so nothing can be taken back.
+    Published,
 }
 
 impl IndexWriter {
     /// Starts a new index, in a temporary file beside `path`, or in `drafts`, a folder on the same file system.
     pub fn create(path: &Path, drafts: Option<&Path>) -> Result<IndexWriter> {
-        let folder = drafts.or(path.parent()).filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let replaced = Disk::lock(path, false)?;
         // Unlike tempfile's own way of opening, this gives the permissions of an ordinary new file.
         let open = |draft: &Path| File::options().read(true).write(true).create_new(true).open(draft);
+        let folder = drafts.unwrap_or(folder_of(path));
         let draft = tempfile::Builder::new().prefix(".twigdex-").suffix(".part").make_in(folder, open);
-        let (mut file, draft) = draft.map(NamedTempFile::into_parts).map_err(StoreError::io(path))?;
-        file.write_all(&directory::header()).map_err(StoreError::io(path))?;
-        Ok(IndexWriter { path: path.to_owned(), file, draft, entries: Vec::new(), length: HEADER_LENGTH as u64 })
-    }
-
-    /// Adds a segment, which must repeat exactly what the one before left open.
-    pub fn push(&mut self, segment: &Segment) -> Result<()> {
-        segment.verify()?;
-        let entry = write_segment(&mut self.file, &mut self.length, segment).map_err(StoreError::io(&self.path))?;
-        self.entries.push(entry);
-        Ok(())
-    }
-
-    /// Writes the directory, waits for the disk, and puts the index in place. Returns its length.
-    pub fn commit(mut self) -> Result<u64> {
-        let length = self.write_directory().map_err(StoreError::io(&self.path))?;
-        self.draft.persist(&self.path).map_err(|failed| StoreError::io(&self.path)(failed.error))?;
-        Ok(length)
-    }
-
-    fn write_directory(&mut self) -> io::Result<u64> {
-        let bytes = directory::encode(&self.entries);
-        let (offset, length) = (self.length, bytes.len() as u64);
-        self.file.write_all(&bytes)?;
-        let commit = Commit { generation: 1, offset, length, checksum: crc32fast::hash(&bytes) }.encode();
-        for place in COMMIT_PLACES {
-            self.file.seek(SeekFrom::Start(place as u64))?;
-            self.file.write_all(&commit)?;
+        let (file, draft) = draft.map(NamedTempFile::into_parts).map_err(StoreError::io(path))?;
+        if let Some(old) = replaced.as_ref().and_then(|old| old.file.metadata().ok()) {
+            // Some file systems have no permissions to keep.
+            let _ = file.set_permissions(old.permissions());
         }
-        self.file.sync_all()?;
-        Ok(offset + length)
+        let mut disk = Disk::new(file);
+        disk.write(0, &directory::header()).map_err(StoreError::io(path))?;
+        let (work, length) = (Work::Draft(draft, replaced), HEADER_LENGTH as u64);
+        Ok(IndexWriter { path: path.to_owned(), disk, work, directory: Directory::default(), length })
+    }
+
+    /// Starts to add to the index at `path`, and first tidies up after any append that did not end.
+    pub fn append(path: &Path, probe: Option<Probe>) -> Result<IndexWriter> {
+        let mut disk = Disk::lock(path, true)?.ok_or_else(|| StoreError::io(path)(io::ErrorKind::NotFound.into()))?;
+        disk.probe = probe;
+        let (map, commit, directory) = super::read(path, &disk.file)?;
+        let (record, length) = (commit.encode(), commit.offset + commit.length);
+        let stale: Vec<usize> = COMMIT_PLACES.into_iter().filter(|&place| !map[place..].starts_with(&record)).collect();
+        let mut recover = || {
+            for &place in &stale {
+                // The good record must be on the disk before the other is touched, and both before the next commit.
+                disk.sync()?;
+                disk.write(place as u64, &record)?;
+            }
+            if map.len() as u64 > length { disk.truncate(length) } else { Ok(()) }
+        };
+        recover().map_err(StoreError::io(path))?;
+        let old = Forest::from_pieces(super::pieces(path, &map, directory.entries.clone()));
+        Ok(IndexWriter { path: path.to_owned(), disk, work: Work::Append(commit, old), directory, length })
+    }
+
+    /// Whether any segment of this index was ever given an attachment of this kind.
+    pub fn has_attachment(&self, kind: u32) -> bool {
+        kind < u32::BITS && self.directory.attachments >> kind & 1 == 1
+    }
+
+    /// Adds a segment, which must repeat exactly what the one before left open. `sources` has an entry for each
+    /// document that [begins](Segment::documents) in it.
+    pub fn push(&mut self, segment: &Segment, sources: &[SourceId]) -> Result<()> {
+        self.write(segment, sources).map(|entry| self.directory.entries.push(entry))
+    }
+
+    fn write(&mut self, segment: &Segment, sources: &[SourceId]) -> Result<Entry> {
+        segment.check_sums()?;
+        let kinds = (0..u32::BITS).filter(|&kind| segment.attachment(kind).is_some());
+        self.directory.attachments |= kinds.fold(0, |mask, kind| mask | 1 << kind);
+        let entry = write_segment(&mut self.disk, &mut self.length, segment).map_err(StoreError::io(&self.path))?;
+        Ok(Entry { sources: source::runs(sources), ..entry })
+    }
+
+    /// Drops the older documents of every source that was pushed, and counts them. Call it once, after the last push.
+    ///
+    /// A segment that they share with others is written anew, after `complete` has given it its attachments.
+    pub fn drop_replaced<E: From<StoreError>>(
+        &mut self,
+        complete: impl Fn(Segment) -> std::result::Result<Segment, E>,
+    ) -> std::result::Result<u64, E> {
+        let Work::Append(_, old) = &self.work else { return Ok(0) };
+        let (old, entries) = (old.clone(), self.directory.entries.clone());
+        let (older, newer) = entries.split_at(old.segment_count());
+        let given: HashSet<SourceId> = newer.iter().flat_map(|entry| &entry.sources).map(|run| run.source).collect();
+        let stays = |source: &SourceId| *source == SourceId::NONE || !given.contains(source);
+        let (mut kept, mut dropped, mut last_stays) = (Vec::new(), 0, true);
+        for (number, entry) in older.iter().enumerate() {
+            let mut sources = source::by_document(&entry.sources);
+            let continued = (entry.edges.repeated > 1).then_some(last_stays);
+            let keep: Vec<bool> = continued.into_iter().chain(sources.iter().map(stays)).collect();
+            last_stays = keep.last().copied().unwrap_or(last_stays);
+            dropped += sources.iter().filter(|source| !stays(source)).count() as u64;
+            if !keep.contains(&false) {
+                kept.push(entry.clone());
+            } else if keep.contains(&true) {
+                sources.retain(stays);
+                kept.push(self.write(&complete(old.retain(number, &keep)?)?, &sources)?);
+            }
+        }
+        self.directory.entries = [&kept, newer].concat();
+        Ok(dropped)
+    }
+
+    /// Writes the directory, waits for the disk, and makes the new state the index. Returns the file's length.
+    pub fn commit(mut self) -> Result<u64> {
+        let bytes = directory::encode(&self.directory);
+        let generation = if let Work::Append(old, _) = &self.work { old.generation.saturating_add(1) } else { 1 };
+        let commit =
+            Commit { generation, offset: self.length, length: bytes.len() as u64, checksum: crc32fast::hash(&bytes) };
+        self.disk.write(commit.offset, &bytes).and_then(|()| self.disk.sync()).map_err(StoreError::io(&self.path))?;
+
+        let (work, record) = (std::mem::replace(&mut self.work, Work::Published), commit.encode());
+        let [first, second] = COMMIT_PLACES;
+        let mut publish = |place: usize| self.disk.write(place as u64, &record).and_then(|()| self.disk.sync());
+        publish(first).map_err(StoreError::io(&self.path))?;
+        let copied = publish(second);
+        // An append has happened by now, and to report a failure would invite a second. The next one makes the copy.
+        if let Work::Draft(draft, replaced) = work {
+            copied.map_err(StoreError::io(&self.path))?;
+            put_in_place(draft, &self.path, replaced)?;
+        }
+        Ok(commit.offset + commit.length)
     }
 }
 
-/// Appends a segment and its checksums to a file that is `length` long.
-pub(super) fn write_segment(file: &mut impl Write, length: &mut u64, segment: &Segment) -> io::Result<Entry> {
-    let checksums = checksums(&segment.bytes);
-    file.write_all(&segment.bytes)?;
-    file.write_all(&checksums)?;
-    let entry = Entry { offset: *length, length: segment.bytes.len() as u64, edges: segment.edges.clone() };
+impl Drop for IndexWriter {
+    fn drop(&mut self) {
+        if let Work::Append(old, _) = &self.work {
+            // This only gives back space. If it fails, the next append does it.
+            let _ = self.disk.truncate(old.offset + old.length);
+        }
+    }
+}
+
+fn put_in_place(draft: TempPath, path: &Path, replaced: Option<Disk>) -> Result<()> {
+    let renamed = match replaced {
+        Some(_) => draft.persist(path),
+        None => match draft.persist_noclobber(path) {
+            Err(failed) if failed.error.kind() == io::ErrorKind::AlreadyExists => return Err(StoreError::busy(path)),
+            // Not every file system can rename on a condition.
+            tried => tried.or_else(|failed| failed.path.persist(path)),
+        },
+    };
+    renamed.map_err(|failed| StoreError::io(path)(failed.error))?;
+    // Not every system can sync a folder.
+    let _ = File::open(folder_of(path)).and_then(|folder| folder.sync_all());
+    Ok(())
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Writes a segment and its checksums at `length`, the end of the file's content.
+pub(super) fn write_segment(disk: &mut Disk, length: &mut u64, segment: &Segment) -> io::Result<Entry> {
+    let (offset, checksums) = (*length, checksums(&segment.bytes));
+    let entry = Entry { offset, length: segment.bytes.len() as u64, edges: segment.edges.clone(), sources: Vec::new() };
+    disk.write(offset, &segment.bytes)?;
+    disk.write(offset + entry.length, &checksums)?;
     *length += entry.length + checksums.len() as u64;
     Ok(entry)
 }

@@ -1,6 +1,7 @@
 //! Segments strung together into whole documents.
 
 mod node;
+mod retain;
 mod walk;
 
 use std::collections::HashMap;
@@ -10,7 +11,7 @@ use std::sync::{Arc, OnceLock};
 pub use self::node::Node;
 use crate::file::Stored;
 use crate::segment::Edges;
-use crate::{Result, Segment};
+use crate::{Result, Segment, SourceId};
 
 /// The documents of some segments. Cloning is cheap.
 ///
@@ -35,6 +36,13 @@ pub(crate) enum Piece {
 }
 
 impl Piece {
+    fn verify(&self) -> Result<()> {
+        match self {
+            Piece::Built(_) => Ok(()),
+            Piece::Stored(stored) => stored.verify(),
+        }
+    }
+
     pub(crate) fn edges(&self) -> &Edges {
         match self {
             Piece::Built(segment) => &segment.edges,
@@ -110,8 +118,13 @@ impl Forest {
         row < self.ghosts(segment) || self.continued(segment).binary_search(&row).is_ok()
     }
 
-    /// Reads every checksum.
+    /// For a segment of an index, the source of each document that [begins](Segment::documents) in it.
+    pub fn sources(&self, segment: usize) -> Option<Vec<SourceId>> {
+        if let Piece::Stored(stored) = &self.0.pieces[segment] { Some(stored.sources()) } else { None }
+    }
+
+    /// Reads every checksum, and checks that the parts of each segment agree.
     pub fn verify(&self) -> Result<()> {
-        self.0.pieces.iter().try_for_each(|piece| piece.segment()?.verify())
+        self.0.pieces.iter().try_for_each(Piece::verify)
     }
 }

@@ -93,7 +93,7 @@ impl<'a> Checked<'a> {
 
     /// The value of a row that has a code.
     #[inline]
-    fn value(&self, row: u32) -> Option<&'a str> {
+    pub(super) fn value(&self, row: u32) -> Option<&'a str> {
         let code = self.code(row);
         (code != 0).then(|| self.segment.unchecked_dictionary(self.table.entry(row).name).text(code))
     }
@@ -103,7 +103,7 @@ impl<'a> Checked<'a> {
         (self.indent_code(row) != 0).then(|| Node::new(self.number, row, Slot::Indent))
     }
 
-    fn indent_text(&self, row: u32) -> &'a str {
+    pub(super) fn indent_text(&self, row: u32) -> &'a str {
         match self.indent_code(row) {
             0 => "",
             code => self.segment.unchecked_dictionary(NameId(INDENT_NAME)).text(code),

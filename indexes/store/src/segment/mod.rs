@@ -1,5 +1,6 @@
 //! A segment: an immutable piece of a collection, read straight from its bytes.
 
+mod audit;
 mod dictionary;
 pub(crate) mod guard;
 pub(crate) mod layout;
@@ -144,8 +145,14 @@ impl Segment {
         Ok(Segment::fresh(out.finish(), self.edges.clone()))
     }
 
-    /// Reads every checksum.
+    /// Reads every checksum, and checks that its parts agree.
     pub fn verify(&self) -> Result<()> {
+        self.check_sums()?;
+        let file = self.guard.as_ref().map_or("", |guard| &guard.file);
+        if self.is_consistent() { Ok(()) } else { Err(StoreError::damaged(file, "a segment contradicts itself")) }
+    }
+
+    pub(crate) fn check_sums(&self) -> Result<()> {
         self.check(&self.bytes)
     }
 

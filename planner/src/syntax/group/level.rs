@@ -6,7 +6,6 @@ use super::names::Names;
 use super::pattern::Twig;
 use super::*;
 use crate::syntax::error::suggestion;
-use crate::syntax::parse::{check_height, too_deep};
 
 /// How many nodes the references to items may copy in one level. Each reference can double an expression.
 const MAX_COPIED: usize = 100_000;
@@ -182,14 +181,14 @@ impl<'p, 'a> Lowering<'p, 'a> {
     /// An expression that is evaluated for each group.
     fn lifted(&mut self, scope: &mut Scope, mut expr: Expr) -> Result<Expr> {
         self.lift(scope, &mut expr)?;
-        check_height(&expr)?;
+        self.parser.check_height(&expr)?;
         restyle(&mut expr);
         Ok(expr)
     }
 
     fn lift(&mut self, scope: &mut Scope, expr: &mut Expr) -> Result<()> {
         if scope.depth >= MAX_DEPTH {
-            return Err(too_deep(expr.span));
+            return Err(self.parser.too_deep(expr.span));
         }
         if let Some(kind) = self.reference(scope, expr)? {
             expr.kind = kind;
@@ -218,7 +217,7 @@ impl<'p, 'a> Lowering<'p, 'a> {
             let item = self.item(scope, place)?;
             scope.depth -= 4;
             scope.copied += size(&item);
-            return if scope.copied > MAX_COPIED { Err(too_deep(expr.span)) } else { Ok(Some(item.kind)) };
+            return if scope.copied > MAX_COPIED { Err(self.parser.too_deep(expr.span)) } else { Ok(Some(item.kind)) };
         }
         let print = fingerprint(expr);
         if let Some(key) = scope.keys.iter().find(|key| key.fingerprint == print) {

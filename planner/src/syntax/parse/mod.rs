@@ -23,10 +23,8 @@ use scope::Scope;
 use super::error::Result;
 use super::*;
 
-/// How deep the parser may recurse, so that a debug build fits a 2 MB stack.
-const MAX_NESTING: usize = 100;
-/// How tall a tree may be, for the sake of all that walk it.
-const MAX_HEIGHT: usize = 200;
+/// How deep the parser may recurse by default, so that a debug build fits a 2 MB stack.
+const NESTING: usize = 100;
 
 /// What the caller settles before a query is read.
 #[derive(Clone, Debug, Default)]
@@ -37,6 +35,8 @@ pub struct StaticContext {
     pub namespaces: Vec<(String, String)>,
     /// The names of the variables that the caller binds. Each becomes an external [`Global`], declared or not.
     pub variables: Vec<String>,
+    /// How many levels deep it may nest. Past the default, 100, the caller must see to a larger stack.
+    pub nesting: Option<usize>,
 }
 
 /// Reads a query, and resolves every name in it.
@@ -80,6 +80,7 @@ pub(super) struct Parser<'a> {
     /// The first name that did not resolve. Reading goes on, so that a fault of grammar is reported before it.
     pub(super) fault: Option<SyntaxError>,
     nesting: usize,
+    most_nesting: usize,
     /// Whether a start tag is being read only for its namespace declarations.
     scouting: bool,
     preserve_space: bool,
@@ -96,6 +97,7 @@ impl<'a> Parser<'a> {
             in_member: false,
             fault: None,
             nesting: 0,
+            most_nesting: context.nesting.unwrap_or(NESTING),
             scouting: false,
             preserve_space: false,
             empty_greatest: false,
@@ -111,8 +113,8 @@ impl<'a> Parser<'a> {
 
     /// Runs `read` one level further down.
     pub(super) fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        if self.nesting == MAX_NESTING {
-            return Err(too_deep(self.next_span()));
+        if self.nesting == self.most_nesting {
+            return Err(self.too_deep(self.next_span()));
         }
         self.nesting += 1;
         let result = read(self);
@@ -131,20 +133,24 @@ impl<'a> Parser<'a> {
     }
 }
 
-pub(super) fn too_deep(span: Span) -> SyntaxError {
-    let message = format!(
-        "the query is nested too deeply: the limits are {MAX_NESTING} levels, and {MAX_HEIGHT} operators in a chain; \
-         name some parts with `let`"
-    );
-    SyntaxError::coded("XPDY0130", span, message)
-}
-
-/// Refuses a tree that is too tall to walk.
-pub(super) fn check_height(expr: &Expr) -> Result<()> {
-    fn fits(expr: &Expr, room: usize) -> bool {
-        let mut all = room > 0;
-        expr.for_each_child(&mut |child| all = all && fits(child, room - 1));
-        all
+impl Parser<'_> {
+    pub(super) fn too_deep(&self, span: Span) -> SyntaxError {
+        let levels = self.most_nesting;
+        let message = format!(
+            "the query is nested too deeply: the query-nesting limit is {levels} levels, and {} operators in a chain; \
+             name some parts with `let`, or raise it, to at most 1000, with --limit query-nesting=1000",
+            2 * levels
+        );
+        SyntaxError::coded("XPDY0130", span, message)
     }
-    if fits(expr, MAX_HEIGHT) { Ok(()) } else { Err(too_deep(expr.span)) }
+
+    /// Refuses a tree that is too tall to walk.
+    pub(super) fn check_height(&self, expr: &Expr) -> Result<()> {
+        fn fits(expr: &Expr, room: usize) -> bool {
+            let mut all = room > 0;
+            expr.for_each_child(&mut |child| all = all && fits(child, room - 1));
+            all
+        }
+        if fits(expr, 2 * self.most_nesting) { Ok(()) } else { Err(self.too_deep(expr.span)) }
+    }
 }

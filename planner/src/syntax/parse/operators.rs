@@ -178,7 +178,7 @@ impl Parser<'_> {
             left = self.node(start, kind);
             // A flat list grows no taller for being long.
             if !(extends && matches!(operator, Operator::Or | Operator::And | Operator::Concat)) {
-                check_height(&left)?;
+                self.check_height(&left)?;
             }
             last = Some(precedence);
         }
