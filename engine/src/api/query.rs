@@ -53,7 +53,7 @@ impl Query {
         let inputs = Inputs::open(inputs, &self.options)?;
         self.in_session(|session| match session.run(inputs, sink) {
             Ok(()) => Ok(Report { warnings: session.warnings() }),
-            Err(error) => Err(error.with_warnings(session.warnings())),
+            Err(error) => Err(error.with_warnings(session.notes.take())),
         })
     }
 

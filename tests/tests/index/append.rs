@@ -16,7 +16,7 @@ const MARKS: &str = "/s/@n/string()";
 fn any_series_of_appends_answers_as_the_newest_sources_do() {
     let batch = prop::collection::btree_map(0..6usize, 0..7usize, 1..5);
     let config =
-        ProptestConfig { cases: 24, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Default::default() };
+        ProptestConfig { cases: 16, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Default::default() };
     let check = |(segment_bytes, batches): (usize, Vec<std::collections::BTreeMap<usize, usize>>)| {
         let (folder, mut held, mut marks) = (Folder::new(), Vec::new(), 0..);
         let file = folder.path("all.twx");

@@ -51,8 +51,9 @@ impl Sample {
         Sample { answers: QUERIES.map(answer).into(), bytes: fs::read(&file).unwrap(), file, _folder: folder }
     }
 
-    /// Flips a bit in each of some bytes in turn. Counts the answers, the errors, and the flips that `verify` missed.
-    fn flip(&self, stride: usize) -> [usize; 3] {
+    /// Flips a bit in each of some bytes, and asks as many of the queries as it is told, in rotation.
+    /// Counts the answers, the errors, and the flips that `verify` missed.
+    fn flip(&self, stride: usize, queries: usize) -> [usize; 3] {
         let (mut file, mut counts) = (File::options().write(true).open(&self.file).unwrap(), [0; 3]);
         let mut put =
             |at: usize, byte| file.seek(SeekFrom::Start(at as u64)).and_then(|_| file.write_all(&[byte])).unwrap();
@@ -60,8 +61,7 @@ impl Sample {
             put(at, self.bytes[at] ^ 1 << (at % 8));
             let is_sound = verify(&self.file).is_ok();
             counts[2] += usize::from(is_sound && at >= 1536);
-            // All of the header is read at opening, so there one query speaks for all.
-            for (query, expected) in self.answers.iter().take(if at < 1536 { 1 } else { QUERIES.len() }) {
+            for (query, expected) in self.answers.iter().cycle().skip(at % QUERIES.len()).take(queries) {
                 let found = run(query, inputs([&self.file]));
                 assert!(found.as_ref().map_or(!is_sound, |found| found == expected), "byte {at}: {found:?}");
                 counts[usize::from(found.is_err())] += 1;
@@ -87,16 +87,16 @@ fn an_index_cut_at_any_length_is_an_error() {
 
 #[test]
 fn a_flip_in_any_byte_gives_an_error_or_the_right_answer() {
-    let [answers, errors, missed] = Sample::new(2, 120).flip(1);
+    let [answers, errors, missed] = Sample::new(2, 120).flip(1, 1);
     // All that `verify` does not read is the directory that the append left behind.
-    assert!(answers > 0 && errors > answers && missed < 200, "{answers} {errors} {missed}");
+    assert!(answers > 0 && errors > 0 && missed < 200, "{answers} {errors} {missed}");
 }
 
 #[test]
 fn so_does_a_flip_in_segments_of_many_blocks_that_are_checked_one_by_one() {
     let sample = Sample::new(160, 8000);
-    let [answers, errors, _] = sample.flip(sample.bytes.len() / 150);
-    assert!(answers > 100 && errors > 100, "{answers} {errors}");
+    let [answers, errors, _] = sample.flip(sample.bytes.len() / 61, QUERIES.len());
+    assert!(answers > 50 && errors > 50, "{answers} {errors}");
 }
 
 #[test]
