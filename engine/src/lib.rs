@@ -22,6 +22,7 @@ mod error;
 mod exec;
 mod group;
 mod limits;
+mod join;
 mod notes;
 mod parallel;
 mod plain;

@@ -3,7 +3,7 @@
 use crate::logical::{Flow, LogicalPlan};
 use crate::physical::*;
 use crate::strategy::Strategy;
-use crate::syntax::{Body, Expr, ExprKind};
+use crate::syntax::{Body, Expr, ExprKind, Function};
 
 /// One operator, and those that feed it.
 #[derive(Clone, Debug)]
@@ -27,13 +27,14 @@ impl Outline {
         let members =
             plan.members.as_ref().map(|members| filters(&members.filters, Some(outliner.path(&members.path))));
         let (operator, inputs) = match (&logical.module.body, &plan.group, members.flatten()) {
-            (_, Some(group), Some(members)) => return level(&group.level, group, Some(members)),
+            (_, Some(group), Some(members)) => return outliner.with_joins(level(&group.level, group, Some(members))),
             (_, None, Some(members)) => ("rows", [members].into_iter().chain(plan.cells.iter().map(operand)).collect()),
             (Body::Expr(body), ..) if !plan.tasks.is_empty() => ("evaluate", outliner.tasks_in(body)),
+            (Body::Expr(body), ..) if logical.flow == Flow::NoInput => ("evaluate", outliner.tasks_in(body)),
             _ => ("evaluate", (logical.flow != Flow::NoInput).then(|| source.clone()).into_iter().collect()),
         };
         let detail = if let Body::Expr(body) = &logical.module.body { logical.spelling(body) } else { String::new() };
-        Outline { id: Some(plan.root), ..Outline::plain(operator, detail, inputs) }
+        outliner.with_joins(Outline { id: Some(plan.root), ..Outline::plain(operator, detail, inputs) })
     }
 
     /// An operator without a decision.
@@ -70,6 +71,9 @@ struct Outliner<'a> {
 impl Outliner<'_> {
     /// The outermost tasks in an expression.
     fn tasks_in(&self, expr: &Expr) -> Vec<Outline> {
+        if let ExprKind::Joined(number, marked) = &expr.kind {
+            return vec![self.join(*number, marked)];
+        }
         let ExprKind::Planned(task, _) = expr.kind else {
             let mut found = Vec::new();
             expr.for_each_child(&mut |child| found.extend(self.tasks_in(child)));
@@ -80,6 +84,41 @@ impl Outliner<'_> {
             Some(reduction) => vec![Outline::plain("reduce", format!("{reduction:?}").to_lowercase(), vec![path])],
             None => vec![path],
         }
+    }
+
+    fn join(&self, number: usize, marked: &Expr) -> Outline {
+        let (join, choice) = (&self.logical.joins[number], &self.plan.joins[number]);
+        let operator = match join.total.as_ref().map(|total| total.function) {
+            Some(Function::Exists) => "semijoin",
+            Some(Function::Empty) => "antijoin",
+            _ if join.rewrite == Strategy::UnnestGroup => "group",
+            Some(_) => "binary group",
+            None => "join",
+        };
+        // An aggregate holds its join's mark a second time.
+        let own = |input: Outline| if input.id == Some(choice.id) { input.inputs } else { vec![input] };
+        Outline::chosen(operator, choice, self.tasks_in(marked).into_iter().flat_map(own))
+    }
+
+    /// Adds the joins that no operator shows: those in predicates, functions and declared variables.
+    fn with_joins(&self, mut top: Outline) -> Outline {
+        let module = &self.logical.module;
+        let mut pending = vec![match &module.body {
+            Body::Expr(body) => body,
+            Body::Group(group) => &group.members,
+            Body::Rows(rows) => &rows.members,
+        }];
+        pending.extend(module.functions.iter().map(|function| &function.body));
+        pending.extend(module.globals.iter().filter_map(|global| global.value.as_ref()));
+        while let Some(expr) = pending.pop() {
+            if let ExprKind::Joined(number, marked) = &expr.kind
+                && top.choices().iter().all(|choice| choice.id != self.plan.joins[*number].id)
+            {
+                top.inputs.push(self.join(*number, marked));
+            }
+            expr.for_each_child(&mut |child| pending.push(child));
+        }
+        top
     }
 
     fn path(&self, path: &PathPlan) -> Outline {

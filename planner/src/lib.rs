@@ -15,6 +15,7 @@ pub mod explain;
 pub mod logical;
 pub mod physical;
 pub mod projection;
+pub mod rewrite;
 pub mod statistics;
 pub mod strategy;
 pub mod syntax;

@@ -14,6 +14,7 @@ mod positional;
 mod reduce;
 mod set;
 mod summary;
+mod texts;
 mod twig;
 mod value;
 
@@ -33,7 +34,8 @@ use self::lists::SetOp;
 pub(crate) use self::reduce::Reducer;
 pub(crate) use self::set::NodeSet;
 use self::set::Part;
-use crate::plain::{Evaluator, Sequence, Shortcuts, require_nodes, sort_nodes};
+use crate::join::SharedTables;
+use crate::plain::{Evaluator, Focus, Sequence, Shortcuts, require_nodes, sort_nodes};
 use crate::run::{Counters, Plan, Session};
 use crate::{Result, parallel};
 
@@ -48,6 +50,7 @@ pub(crate) struct Run<'a> {
     pub(crate) forest: &'a Forest,
     pub(crate) plan: &'a PhysicalPlan,
     pub(crate) counters: &'a Counters,
+    pub(crate) tables: SharedTables,
     /// The value of each task, once it has been asked for.
     tasks: Vec<OnceLock<Result<Sequence>>>,
     /// What fields find from anchors that span segments, by the field's address.
@@ -57,7 +60,15 @@ pub(crate) struct Run<'a> {
 impl<'a> Run<'a> {
     pub(crate) fn new(session: &'a Session<'a>, forest: &'a Forest, plan: &'a Plan) -> Run<'a> {
         let tasks = plan.physical.tasks.iter().map(|_| OnceLock::new()).collect();
-        Run { session, forest, plan: &plan.physical, counters: &plan.counters, tasks, walked: Mutex::default() }
+        Run {
+            session,
+            forest,
+            plan: &plan.physical,
+            counters: &plan.counters,
+            tables: SharedTables::default(),
+            tasks,
+            walked: Mutex::default(),
+        }
     }
 
     pub(crate) fn evaluator(&self) -> Evaluator<'_> {
@@ -240,6 +251,20 @@ impl<'a> Run<'a> {
 }
 
 impl Shortcuts for Run<'_> {
+    fn join(
+        &self,
+        number: usize,
+        marked: &Expr,
+        focus: &Focus<'_>,
+        evaluator: &mut Evaluator<'_>,
+    ) -> Result<Option<Sequence>> {
+        crate::join::evaluate(self, number, marked, focus, evaluator)
+    }
+
+    fn distinct_values(&self, expr: &Expr) -> Result<Option<Sequence>> {
+        self.distinct_texts(expr)
+    }
+
     fn evaluate(&self, expr: &Expr, _: &mut Evaluator<'_>) -> Option<Result<Sequence>> {
         let ExprKind::Planned(task, _) = expr.kind else { return None };
         // Without input, the evaluator says that the query needs some.

@@ -45,7 +45,7 @@ fn is_never_number(expr: &Expr) -> bool {
         | ExprKind::InstanceOf(..)
         | ExprKind::Set(..) => true,
         ExprKind::Path(path) => matches!(path.steps.last(), Some(Step::Axis(_))),
-        ExprKind::Filter(inner, _) | ExprKind::Planned(_, inner) => is_never_number(inner),
+        ExprKind::Filter(inner, _) | ExprKind::Planned(_, inner) | ExprKind::Joined(_, inner) => is_never_number(inner),
         ExprKind::Call(function, _) => {
             matches!(function, Not | Boolean | Empty | Exists | Contains | StartsWith | EndsWith | Matches | Lang | Id)
         }

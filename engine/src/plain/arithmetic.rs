@@ -89,7 +89,7 @@ impl Evaluator<'_> {
 }
 
 /// XQuery's operators on two typed values.
-pub(super) fn calculate(op: ArithmeticOp, a: &Atom, b: &Atom) -> Result<Atom> {
+pub(crate) fn calculate(op: ArithmeticOp, a: &Atom, b: &Atom) -> Result<Atom> {
     match a.promote(b) {
         Some(Promoted::Integers(a, b)) if op != ArithmeticOp::Divide => exact(op, a, b).map(Atom::Integer),
         Some(Promoted::Decimals(a, b)) if op == ArithmeticOp::IntegerDivide => exact(op, a, b).map(Atom::Integer),

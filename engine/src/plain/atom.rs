@@ -52,7 +52,7 @@ impl Atom {
         if number.to_i128().is_some() { Atom::Integer(number) } else { Atom::Decimal(number) }
     }
 
-    pub(super) fn kind(&self) -> AtomicType {
+    pub(crate) fn kind(&self) -> AtomicType {
         match self {
             Atom::Untyped(_) => AtomicType::UntypedAtomic,
             Atom::String(_) => AtomicType::String,
@@ -90,7 +90,7 @@ impl Atom {
     }
 
     /// A number of any type, as a double.
-    pub(super) fn as_double(&self) -> Option<f64> {
+    pub(crate) fn as_double(&self) -> Option<f64> {
         match self {
             Atom::Integer(number) | Atom::Decimal(number) => Some(number.to_f64()),
             Atom::Double(number) => Some(*number),
@@ -100,7 +100,7 @@ impl Atom {
     }
 
     /// A finite number of any type, as the decimal that it prints as.
-    pub(super) fn as_decimal(&self) -> Option<Cow<'_, Decimal>> {
+    pub(crate) fn as_decimal(&self) -> Option<Cow<'_, Decimal>> {
         match self {
             Atom::Integer(number) | Atom::Decimal(number) => Some(Cow::Borrowed(number)),
             Atom::Double(number) => Decimal::from_f64(*number).map(Cow::Owned),

@@ -14,14 +14,14 @@ use crate::Result;
 use crate::value::{Decimal, Rounding, trim};
 
 /// Reads an `xs:double` or an `xs:float` from trimmed text.
-pub(super) fn parse_float<F: std::str::FromStr>(text: &str) -> Option<F> {
+pub(crate) fn parse_float<F: std::str::FromStr>(text: &str) -> Option<F> {
     // Rust's grammar is the schema's, but for the words that it takes for infinity and NaN.
     let is_number = text.ends_with(|c: char| c.is_ascii_digit() || c == '.');
     (is_number || matches!(text, "INF" | "+INF" | "-INF" | "NaN")).then(|| text.parse().ok())?
 }
 
 /// Casts a string or untyped text.
-pub(super) fn from_text(text: &str, target: AtomicType, namespaces: &Namespaces) -> Result<Atom> {
+pub(crate) fn from_text(text: &str, target: AtomicType, namespaces: &Namespaces) -> Result<Atom> {
     let trimmed = trim(text);
     let exact = |barred: &[char]| if trimmed.contains(barred) { None } else { Decimal::parse(trimmed) };
     let atom = match target {

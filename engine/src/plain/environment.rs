@@ -12,6 +12,7 @@ use super::node::Origin;
 use super::regex::{Pattern, PatternCache};
 use super::time::Moment;
 use super::{Sequence, fail, quoted};
+use crate::join::SharedTables;
 use crate::notes::Notes;
 use crate::{ErrorKind, Result};
 
@@ -33,6 +34,8 @@ pub(crate) struct Environment<'q> {
     pub(super) module: &'q Module,
     pub(super) skip_bad_numbers: bool,
     pub(super) notes: &'q Notes,
+    /// The tables of the joins that do not search the input.
+    pub(crate) tables: SharedTables,
     variables: Vec<(String, External)>,
     documents: &'q dyn Documents,
     /// Each source is opened once, so that its nodes keep their identity.
@@ -55,8 +58,8 @@ impl<'q> Environment<'q> {
         variables: Vec<(String, External)>,
         documents: &'q dyn Documents,
     ) -> Environment<'q> {
-        let (opened, patterns, now) = Default::default();
-        Environment { module, skip_bad_numbers, notes, variables, documents, opened, patterns, now }
+        let (tables, opened, patterns, now) = Default::default();
+        Environment { module, skip_bad_numbers, notes, tables, variables, documents, opened, patterns, now }
     }
 
     /// What the caller last bound this name to.

@@ -14,6 +14,7 @@ use super::path::Want;
 use super::regex::PatternCache;
 use super::sequence::Builder;
 use super::{Environment, Item, Sequence, fail};
+use crate::join::OwnTables;
 use crate::value::{Decimal, Value};
 use crate::{Error, ErrorKind, Result};
 
@@ -27,11 +28,23 @@ const STACK_GROWTH: usize = 4 << 20;
 pub(crate) trait Shortcuts {
     /// `expr` is an [`ExprKind::Planned`]. `None` leaves it to the plain evaluator.
     fn evaluate(&self, expr: &Expr, evaluator: &mut Evaluator<'_>) -> Option<Result<Sequence>>;
+
+    /// The same for what an [`ExprKind::Joined`] holds.
+    fn join(
+        &self,
+        number: usize,
+        marked: &Expr,
+        focus: &Focus<'_>,
+        evaluator: &mut Evaluator<'_>,
+    ) -> Result<Option<Sequence>>;
+
+    /// The same for `distinct-values` of an expression.
+    fn distinct_values(&self, expr: &Expr) -> Result<Option<Sequence>>;
 }
 
 /// The context item, position and size.
 #[derive(Clone, Copy)]
-pub(super) enum Focus<'a> {
+pub(crate) enum Focus<'a> {
     /// In the body of a function.
     Absent,
     /// At the top level, where `.` is all documents of the input.
@@ -64,7 +77,8 @@ pub(crate) struct Evaluator<'e> {
     pub(super) warned: RefCell<HashSet<u64>>,
     pub(super) patterns: PatternCache,
     documents: Option<Sequence>,
-    shortcuts: Option<&'e dyn Shortcuts>,
+    pub(crate) tables: OwnTables,
+    pub(super) shortcuts: Option<&'e dyn Shortcuts>,
     depth: u32,
 }
 
@@ -80,6 +94,7 @@ impl<'e> Evaluator<'e> {
             warned: Default::default(),
             patterns: Default::default(),
             documents: None,
+            tables: Vec::new(),
             shortcuts: None,
             depth: 0,
         }
@@ -99,7 +114,7 @@ impl<'e> Evaluator<'e> {
         self.eval(expr, &Focus::on(item))
     }
 
-    pub(super) fn eval(&mut self, expr: &Expr, focus: &Focus<'_>) -> Result<Sequence> {
+    pub(crate) fn eval(&mut self, expr: &Expr, focus: &Focus<'_>) -> Result<Sequence> {
         self.nested(|this| this.dispatch(expr, focus)).map_err(|error| error.at(expr.span))
     }
 
@@ -146,6 +161,11 @@ impl<'e> Evaluator<'e> {
             ExprKind::MemberAggregate(aggregate) => self.member_aggregate(aggregate, focus).map(Sequence::from_value),
             ExprKind::GroupKey(at) => Ok(of_group(&self.group.0, *at)),
             ExprKind::GroupAggregate(at) => Ok(of_group(&self.group.1, *at)),
+            ExprKind::Joined(number, marked) => {
+                let answer =
+                    self.shortcuts.map_or(Ok(None), |shortcuts| shortcuts.join(*number, marked, focus, self))?;
+                answer.map_or_else(|| self.eval(marked, focus), Ok)
+            }
             ExprKind::Planned(_, inner) => {
                 let answer = self.shortcuts.and_then(|shortcuts| shortcuts.evaluate(expr, self));
                 answer.unwrap_or_else(|| self.eval(inner, focus))
@@ -198,14 +218,14 @@ impl<'e> Evaluator<'e> {
     }
 
     /// Runs `body` with a variable bound.
-    pub(super) fn with<T>(&mut self, variable: VarId, value: Sequence, body: impl FnOnce(&mut Self) -> T) -> T {
+    pub(crate) fn with<T>(&mut self, variable: VarId, value: Sequence, body: impl FnOnce(&mut Self) -> T) -> T {
         let outer = self.variables[variable.0 as usize].replace(value);
         let result = body(self);
         self.variables[variable.0 as usize] = outer;
         result
     }
 
-    pub(super) fn variable(&mut self, variable: VarId) -> Result<Sequence> {
+    pub(crate) fn variable(&mut self, variable: VarId) -> Result<Sequence> {
         if let Some(value) = &self.variables[variable.0 as usize] {
             return Ok(value.clone());
         }
@@ -255,7 +275,7 @@ impl<'e> Evaluator<'e> {
         Ok(result.finish())
     }
 
-    pub(super) fn atomize(&self, item: Item) -> Result<Atom> {
+    pub(crate) fn atomize(&self, item: Item) -> Result<Atom> {
         let node = match item {
             Item::Atom(atom) => return Ok(atom),
             Item::Node(node) => node,

@@ -88,7 +88,7 @@ impl<'e> Evaluator<'e> {
     }
 
     /// Runs clauses that do not gather, from the current tuple.
-    fn run_clauses(&mut self, clauses: &[Clause], focus: &Focus<'_>, emit: &mut Emit<'_, 'e>) -> Result<()> {
+    pub(super) fn run_clauses(&mut self, clauses: &[Clause], focus: &Focus<'_>, emit: &mut Emit<'_, 'e>) -> Result<()> {
         let Some((clause, rest)) = clauses.split_first() else { return emit(self) };
         let mut next = |this: &mut Self| this.nested(|this| this.run_clauses(rest, focus, emit));
         match clause {

@@ -26,11 +26,15 @@ mod output;
 mod path;
 mod regex;
 mod sequence;
+mod subquery;
 mod time;
 mod types;
 
+pub(crate) use arithmetic::calculate;
+pub(crate) use atom::Atom;
+pub(crate) use cast::{from_text, parse_float};
 pub(crate) use environment::{Documents, Environment, External};
-pub(crate) use evaluator::{Evaluator, Shortcuts};
+pub(crate) use evaluator::{Evaluator, Focus, Shortcuts};
 pub(crate) use path::{require_nodes, sort_nodes};
 pub(crate) use sequence::{Item, Sequence};
 

@@ -143,13 +143,24 @@ impl Sequence {
         }
     }
 
+    /// Whether it is sure to have the same items as another, which takes no look at more than one.
+    pub(crate) fn is_identical(&self, other: &Sequence) -> bool {
+        match (&self.0, &other.0) {
+            (Repr::Empty, Repr::Empty) => true,
+            (Repr::One(a), Repr::One(b)) => a.is_identical(b),
+            (Repr::Shared(a, own), Repr::Shared(b, others)) => Arc::ptr_eq(a, b) && own == others,
+            (Repr::Integers(a, own), Repr::Integers(b, others)) => a == b && own == others,
+            _ => false,
+        }
+    }
+
     /// Whether it is a range, so that its first item stands for the type of all.
     pub(super) fn is_range(&self) -> bool {
         matches!(self.0, Repr::Integers(..))
     }
 
     /// Fails on a range too long to hold item by item.
-    pub(super) fn check_size(&self) -> Result<()> {
+    pub(crate) fn check_size(&self) -> Result<()> {
         if self.is_range() { check_size(self.len()) } else { Ok(()) }
     }
 

@@ -86,7 +86,7 @@ impl Moment {
     }
 
     /// Seconds since 1970 began in UTC.
-    pub(super) fn instant(&self) -> &Decimal {
+    pub(crate) fn instant(&self) -> &Decimal {
         &self.0.1
     }
 

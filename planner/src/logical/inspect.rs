@@ -70,6 +70,9 @@ pub(crate) fn gives_nodes(expr: &Expr) -> bool {
         },
         ExprKind::Set(..) | ExprKind::Call(Function::Id | Function::Root, _) => true,
         ExprKind::Filter(base, _) | ExprKind::Planned(_, base) => gives_nodes(base),
+        ExprKind::Joined(_, marked) if matches!(marked.kind, ExprKind::Flwor(..)) => {
+            crate::rewrite::Subquery::of(marked).is_some_and(|subquery| gives_nodes(subquery.source))
+        }
         _ => false,
     }
 }
@@ -109,6 +112,7 @@ fn gives_boolean(expr: &Expr) -> bool {
                 | HasChildren
         ),
         ExprKind::Cast(cast) => cast.test_only,
+        ExprKind::Joined(_, inner) => gives_boolean(inner),
         _ => false,
     }
 }

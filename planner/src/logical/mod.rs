@@ -10,6 +10,7 @@ pub use self::path::{Comparison, Condition, Field, Move, PositionRange, Position
 pub(crate) use self::path::{Lowering, comparison};
 pub use self::twig::Twig;
 use crate::projection::Projection;
+use crate::rewrite::{self, Join};
 use crate::strategy::{Preferences, Strategy};
 use crate::syntax::{Body, Expr, Module};
 
@@ -20,6 +21,8 @@ pub struct LogicalPlan {
     pub module: Module,
     /// By the number in its mark.
     pub tasks: Vec<Task>,
+    /// By the number in its mark, `ExprKind::Joined`.
+    pub joins: Vec<Join>,
     /// The members of a `group` or `rows` query.
     pub members: Option<Members>,
     /// How the answer comes from the input.
@@ -79,6 +82,7 @@ impl LogicalPlan {
     /// Analyses a query.
     pub fn new(mut module: Module, preferences: &Preferences) -> LogicalPlan {
         let mut projection = Projection::of(&module);
+        let joins = rewrite::unnest(&mut module, preferences);
         let mut hoister = Hoister::new(&module, preferences);
         let (mut flow, mut members) = (Flow::Whole, None);
         if preferences.is_forced(Strategy::Plain) {
@@ -100,8 +104,14 @@ impl LogicalPlan {
         } else if projection.reads_input_beside_body() {
             flow = Flow::Whole;
         }
-        let rewrites = hoister.lowering.fused.then_some(Strategy::FuseDescendant).into_iter().collect();
-        LogicalPlan { module, tasks: hoister.tasks, members, flow, projection, rewrites }
+        let rewrites = hoister
+            .lowering
+            .fused
+            .then_some(Strategy::FuseDescendant)
+            .into_iter()
+            .chain(rewrite::names(&joins))
+            .collect();
+        LogicalPlan { module, joins, tasks: hoister.tasks, members, flow, projection, rewrites }
     }
 
     /// How an expression is written, on one line.

@@ -2,6 +2,7 @@
 
 mod filter;
 mod group;
+mod join;
 mod path;
 
 use std::cell::Cell;
@@ -41,6 +42,8 @@ pub struct Choice {
 pub struct PhysicalPlan {
     /// By the number of the task.
     pub tasks: Vec<PathPlan>,
+    /// By the number of the join.
+    pub joins: Vec<Choice>,
     /// For `group` and `rows`.
     pub members: Option<MembersPlan>,
     /// For `group`.
@@ -102,7 +105,16 @@ impl PhysicalPlan {
             }
             _ => {}
         }
-        PhysicalPlan { tasks, members, group, cells, root: planner.operator(), operators: planner.operators.get() }
+        let joins = logical.joins.iter().map(|join| planner.join(join)).collect();
+        PhysicalPlan {
+            tasks,
+            joins,
+            members,
+            group,
+            cells,
+            root: planner.operator(),
+            operators: planner.operators.get(),
+        }
     }
 }
 

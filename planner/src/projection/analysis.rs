@@ -276,7 +276,7 @@ impl Analysis {
             ExprKind::And(_) | ExprKind::Or(_) | ExprKind::Compare(CompareStyle::Node, ..) => {
                 drop(self.children(expr, focus, scope))
             }
-            ExprKind::Sequence(_) | ExprKind::Set(..) | ExprKind::Planned(..) => {
+            ExprKind::Sequence(_) | ExprKind::Set(..) | ExprKind::Planned(..) | ExprKind::Joined(..) => {
                 found = self.children(expr, focus, scope)
             }
             ExprKind::Compare(..)

@@ -10,6 +10,10 @@ mod group_hash;
 mod group_merge;
 mod group_sort;
 mod group_stream;
+mod join_hash;
+mod join_loop;
+mod join_sort;
+mod join_tree;
 mod navigate;
 mod pathid;
 mod positional;
@@ -26,7 +30,7 @@ mod window_repeat;
 mod window_roll;
 
 pub(crate) use self::question::{
-    Form, KeyFacts, LevelQuestion, Offer, StepOffer, StepQuestion, StepSizes, WindowQuestion,
+    Form, JoinQuestion, KeyFacts, LevelQuestion, Offer, StepOffer, StepQuestion, StepSizes, WindowQuestion,
 };
 
 /// What a strategy does.
@@ -37,6 +41,7 @@ pub enum Kind {
     Axis,
     Grouping,
     Window,
+    Join,
     Rewrite,
 }
 
@@ -48,6 +53,7 @@ impl Kind {
             Kind::Axis => "axis",
             Kind::Grouping => "grouping",
             Kind::Window => "window",
+            Kind::Join => "join",
             Kind::Rewrite => "rewrite",
         }
     }
@@ -111,6 +117,13 @@ strategies! {
     GroupStream "group-stream" Grouping None, "starts a group whenever the key changes";
     WindowRepeat "window-repeat" Window None, "adds each value's totals to every window that holds it";
     WindowRoll "window-roll" Window None, "slides over the values, adding what enters and taking off what leaves";
+    JoinLoop "join-loop" Join None, "tests the condition of a subquery on each pair";
+    JoinHash "join-hash" Join None, "looks keys up in a hash table; != is the total less the equal part";
+    JoinTree "join-tree" Join None, "keeps running totals in a search tree of the distinct keys";
+    JoinSort "join-sort" Join None, "sorts the items by key, and keeps running totals";
+    UnnestGroup "unnest-group" Rewrite None, "makes one grouping of a search in a loop over distinct-values";
+    UnnestJoin "unnest-join" Rewrite None, "makes a join, semijoin or antijoin of a correlated subquery";
+    BinaryGroup "binary-group" Rewrite None, "takes an aggregate of a join without listing its matches";
     FuseDescendant "fuse-descendant" Rewrite None, "makes one descendant step of // and the step after it";
     PruneHaving "prune-having" Rewrite None, "spares the work below groups that cannot pass having";
 }
@@ -151,6 +164,13 @@ pub(crate) const FOR_LEVELS: &[Bidder<LevelQuestion, f64>] = &[
 
 pub(crate) const FOR_WINDOWS: &[Bidder<WindowQuestion, f64>] =
     &[(Strategy::WindowRepeat, window_repeat::offer), (Strategy::WindowRoll, window_roll::offer)];
+
+pub(crate) const FOR_JOINS: &[Bidder<JoinQuestion, f64>] = &[
+    (Strategy::JoinLoop, join_loop::offer),
+    (Strategy::JoinHash, join_hash::offer),
+    (Strategy::JoinTree, join_tree::offer),
+    (Strategy::JoinSort, join_sort::offer),
+];
 
 /// What the user has forced or disabled.
 #[derive(Clone, Debug, Default)]

@@ -6,6 +6,7 @@ use super::cost::{CHECK_BYTE, CONVERT, INTERN, PATH};
 use crate::estimate::Estimate;
 use crate::logical::{Step, Twig};
 use crate::statistics::Statistics;
+use crate::syntax::CompareOp;
 
 /// An answer, or the reason for declining.
 pub(crate) type Offer<T> = Result<T, &'static str>;
@@ -171,4 +172,30 @@ pub(crate) struct WindowQuestion {
     pub(crate) results: f64,
     /// The entries more that it takes to make minima and maxima reversible.
     pub(crate) extremes: f64,
+}
+
+/// One correlated subquery.
+pub(crate) struct JoinQuestion {
+    /// The comparison of its keys, if its condition is one.
+    pub(crate) op: Option<CompareOp>,
+    /// How many items it searches, how many distinct keys they have, and how often it is asked.
+    pub(crate) inner: f64,
+    pub(crate) distinct: f64,
+    pub(crate) outer: f64,
+}
+
+impl JoinQuestion {
+    pub(crate) fn op(&self) -> Offer<CompareOp> {
+        self.op.ok_or("the condition does not compare an inner key with an outer one")
+    }
+
+    /// Declines unless the comparison is one of order.
+    pub(crate) fn is_ordered(&self) -> Offer<()> {
+        if matches!(self.op()?, CompareOp::Eq | CompareOp::Ne) { Err("it is for <, <=, > and >=") } else { Ok(()) }
+    }
+
+    /// The cost of reading the keys of both sides.
+    pub(crate) fn keys(&self) -> f64 {
+        (self.inner + self.outer) * super::cost::EVALUATE
+    }
 }

@@ -127,6 +127,8 @@ pub enum ExprKind {
     GroupAggregate(usize),
     /// An expression that the planner has taken over, with the number of its plan. The parser makes none.
     Planned(usize, Box<Expr>),
+    /// A correlated subquery, or an aggregate of one, with the number of its join. The parser makes none.
+    Joined(usize, Box<Expr>),
 }
 
 /// A constant. Numbers keep their spelling.

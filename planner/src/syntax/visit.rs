@@ -24,7 +24,8 @@ macro_rules! children {
                 $f(a);
                 $f(b);
             }
-            ExprKind::Sign(_, _, a) | ExprKind::InstanceOf(a, _) | ExprKind::Treat(a, _) | ExprKind::Planned(_, a) => $f(a),
+            ExprKind::Sign(_, _, a) | ExprKind::InstanceOf(a, _) | ExprKind::Treat(a, _) => $f(a),
+            ExprKind::Planned(_, a) | ExprKind::Joined(_, a) => $f(a),
             ExprKind::Cast(cast) => $f(&$($m)? cast.operand),
             ExprKind::Path(path) => {
                 if let Start::Expr(start) = &$($m)? path.start {

@@ -1,0 +1,78 @@
+//! The untrimmed texts of a field, for a whole set of nodes, as XQuery's joins and `distinct-values` need them.
+
+use std::ops::ControlFlow;
+
+use twigdex_labeling::NodeKind;
+use twigdex_planner::logical::Field;
+use twigdex_planner::syntax::{Expr, ExprKind, NodeTest};
+
+use super::filter::ITSELF;
+use super::{Batch, Column, Datum, NodeSet, Ragged, Run};
+use crate::Result;
+use crate::join::Texts;
+use crate::plain::{Atom, Sequence};
+
+/// The columns of one segment's batches, and each member's batch and place there, in document order.
+type Read<'a> = (Vec<Column<'a>>, Vec<(u32, u32)>);
+
+impl<'a> Run<'a> {
+    /// The nodes of an expression that is a task, without making an item of each.
+    pub(crate) fn task_nodes(&self, expr: &Expr) -> Result<Option<NodeSet>> {
+        match expr.kind {
+            ExprKind::Planned(task, _)
+                if self.session.has_input() && self.session.query.logical.tasks[task].reduction.is_none() =>
+            {
+                self.select(&self.plan.tasks[task]).map(Some).map_err(|error| error.at(expr.span))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// The distinct texts in order of first appearance, and each member's, in document order. The set must be rows.
+    /// Text is fetched once for each code.
+    pub(crate) fn texts(&'a self, set: &'a NodeSet, field: &'a Field) -> Result<(Texts, Ragged<u32>)> {
+        let (mut texts, mut all) = (Texts::default(), Ragged::default());
+        let add = |(columns, order): Read<'a>| {
+            let mut known: Vec<_> = columns.iter().map(|column| vec![u32::MAX; column.values.codes()]).collect();
+            for (batch, member) in order {
+                let (column, known) = (&columns[batch as usize], &mut known[batch as usize]);
+                let codes = column.codes.of(member as usize);
+                for &code in codes {
+                    let number = &mut known[code as usize];
+                    if *number == u32::MAX {
+                        *number =
+                            texts.number(if let Datum::Text(text) = column.values.get(code) { text } else { b"" });
+                    }
+                    all.entries.push(*number);
+                }
+                all.end_member(codes.len());
+            }
+            Ok(ControlFlow::Continue(()))
+        };
+        self.for_batches(set, &[], |batches| read(&batches, field), add).map(drop)?;
+        Ok((texts, all))
+    }
+
+    /// `distinct-values` of an expression, if it is a task that gives elements or attributes.
+    pub(super) fn distinct_texts(&self, expr: &Expr) -> Result<Option<Sequence>> {
+        let ExprKind::Planned(task, _) = expr.kind else { return Ok(None) };
+        let test = self.session.query.logical.tasks[task].selection.steps.last().map(|last| &last.to.test);
+        if !matches!(test, Some(NodeTest::Kind(NodeKind::Element | NodeKind::Attribute, _))) {
+            return Ok(None);
+        }
+        let Some(set @ NodeSet::Parts(_)) = self.task_nodes(expr)? else { return Ok(None) };
+        let (texts, _) = self.texts(&set, &ITSELF)?;
+        Ok(Some((0..texts.len() as u32).map(|number| Atom::Untyped(texts.text(number).into())).collect()))
+    }
+}
+
+fn read<'a>(batches: &[Batch<'a>], field: &'a Field) -> Result<Read<'a>> {
+    let (mut columns, mut order) = (Vec::new(), Vec::new());
+    for (batch, number) in batches.iter().zip(0..) {
+        columns.push(batch.field(field)?.column(batch.strands())?);
+        order.extend(batch.rows()?.iter().zip(0..).map(|(&row, member)| (row, number, member)));
+    }
+    // The strands are sorted runs, which this sort merges.
+    order.sort_by_key(|&(row, ..)| row);
+    Ok((columns, order.into_iter().map(|(_, batch, member)| (batch, member)).collect()))
+}

@@ -1,0 +1,53 @@
+//! Chooses how each correlated subquery is joined.
+
+use super::{Choice, Planner};
+use crate::estimate::Estimate;
+use crate::logical::Lowering;
+use crate::rewrite::Join;
+use crate::strategy::{FOR_JOINS, JoinQuestion};
+use crate::syntax::{Expr, ExprKind, Function, Literal, Path, Start};
+
+/// The size of a sequence that the statistics say nothing of.
+const UNKNOWN: f64 = 1000.0;
+/// No side counts as smaller: a scan may have shown only the first of its input, and a wrong loop costs dearly.
+const FEWEST: f64 = 4.0;
+
+impl<'a> Planner<'a> {
+    pub(super) fn join(&self, join: &Join) -> Choice {
+        let inner = self.length(&join.source).max(FEWEST);
+        let outer = join.outer_loop.as_ref().map_or(UNKNOWN, |source| self.length(source)).max(FEWEST);
+        let field = join.keys.as_ref().and_then(|keys| keys.field.as_ref());
+        let distinct = field.zip(self.nodes(&join.source)).map_or(inner, |(field, nodes)| {
+            field.up.iter().chain(&field.down).fold(nodes, |at, to| at.moved(to)).distinct().min(inner)
+        });
+        let question = JoinQuestion { op: join.keys.as_ref().map(|keys| keys.op), inner, distinct, outer };
+        let condition = self.spelling(&Expr { kind: ExprKind::ContextItem, span: join.condition });
+        let detail = match &join.total {
+            Some(total) if !total.is_test() => format!("{} where {condition}", total.function.name()),
+            _ => condition,
+        };
+        let rows = if join.total.is_some() { outer } else { outer.max(inner) };
+        self.choose(detail, rows, FOR_JOINS.iter().map(|(strategy, offer)| (*strategy, offer(&question))).collect())
+    }
+
+    fn length(&self, expr: &Expr) -> f64 {
+        let number = |expr: &Expr| match &expr.kind {
+            ExprKind::Literal(Literal::Integer(digits)) => digits.parse::<f64>().ok(),
+            _ => None,
+        };
+        let length = match &expr.kind {
+            ExprKind::Range(first, last) => number(first).zip(number(last)).map(|(first, last)| last - first + 1.0),
+            ExprKind::Call(Function::DistinctValues, arguments) => self.nodes(&arguments[0]).map(|all| all.distinct()),
+            _ => self.nodes(expr).map(|nodes| nodes.rows()),
+        };
+        length.unwrap_or(UNKNOWN)
+    }
+
+    /// The nodes of a path from the top of the input.
+    fn nodes(&self, expr: &Expr) -> Option<Estimate<'a>> {
+        let ExprKind::Path(Path { start: Start::Root, steps }) = &expr.kind else { return None };
+        let kind = ExprKind::Path(Path { start: Start::Context, steps: steps.clone() });
+        let steps = Lowering { fuse: true, fused: false }.relative(&Expr { kind, span: expr.span })?;
+        Some(Estimate::documents(self.statistics).followed(&steps))
+    }
+}
