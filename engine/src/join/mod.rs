@@ -87,7 +87,7 @@ impl Turn<'_, '_> {
     /// The outer key, and the index that can look it up.
     fn probe<'a>(&mut self, table: &'a Table) -> Option<(&'a dyn Index, Probe)> {
         let keys = self.keys(table)?;
-        let atoms = self.evaluator.eval(self.subquery.outer_key()?, self.focus).ok()?;
+        let atoms = self.evaluator.eval(self.subquery.outer_key(self.join.keys.as_ref()?)?, self.focus).ok()?;
         let probe = keys.probe(atoms, self.evaluator)?;
         self.work += 1;
         if probe.has_bad_number {

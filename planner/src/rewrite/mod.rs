@@ -46,6 +46,8 @@ pub struct JoinKeys {
     pub style: CompareStyle,
     /// The operator.
     pub op: CompareOp,
+    /// Whether it is written the other way round.
+    pub is_flipped: bool,
     /// The key of the item in the subquery's variable.
     pub inner: Expr,
     /// The same as a field of that item, if it is one and its nodes are untyped.
@@ -103,10 +105,12 @@ impl<'a> Subquery<'a> {
         }
     }
 
-    /// The right side of the condition.
-    pub fn outer_key(&self) -> Option<&'a Expr> {
+    /// The side of the condition that the loop changes.
+    pub fn outer_key(&self, keys: &JoinKeys) -> Option<&'a Expr> {
         match self.clauses.last()? {
-            Clause::Where(Expr { kind: ExprKind::Compare(_, _, _, outer), .. }) => Some(outer),
+            Clause::Where(Expr { kind: ExprKind::Compare(_, _, a, b), .. }) => {
+                Some(if keys.is_flipped { a } else { b })
+            }
             _ => None,
         }
     }
@@ -244,9 +248,9 @@ impl Rewriter<'_> {
         let Some((condition, before)) = clauses.split_last_mut() else { return };
         before.iter_mut().for_each(|clause| self.visit_clause(clause));
         match condition {
-            Clause::Where(Expr { kind: ExprKind::Compare(_, _, inner, outer), .. }) => {
-                self.visit(inner);
-                self.visit(outer);
+            Clause::Where(Expr { kind: ExprKind::Compare(_, _, a, b), .. }) => {
+                self.visit(a);
+                self.visit(b);
             }
             other => self.visit_clause(other),
         }

@@ -20,7 +20,6 @@ pub(super) struct Candidate<'a> {
 struct Correlation {
     place: usize,
     keys: Option<JoinKeys>,
-    /// The condition, with the inner key on the left.
     condition: Expr,
     rewrite: Strategy,
     /// The loops that change the inner and the outer side.
@@ -81,8 +80,8 @@ impl Rewriter<'_> {
                 let field = field(&key, own, candidate.source);
                 return Some(Correlation {
                     place,
-                    keys: Some(JoinKeys { style: *style, op, inner: key, field }),
-                    condition: Expr { kind: ExprKind::Compare(*style, op, inner.clone(), outer.clone()), ..*condition },
+                    keys: Some(JoinKeys { style: *style, op, is_flipped: !is_inside(a), inner: key, field }),
+                    condition: condition.clone(),
                     rewrite: if is_group { Strategy::UnnestGroup } else { Strategy::UnnestJoin },
                     depths,
                 });
