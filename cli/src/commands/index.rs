@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use twigdex::Progress;
+use twigdex::{Options, Progress};
 
 use super::{in_bytes, input, warn};
 use crate::args::IndexArgs;
@@ -20,10 +20,12 @@ pub(crate) fn index(args: &IndexArgs) -> Result<()> {
         return Err(Failure::Usage("an index cannot go to standard output: give -o a file's name".to_owned()));
     }
     protect(target, args.inputs.iter().chain(&args.reading.dtd).map(PathBuf::as_path))?;
-    let draft = Draft::beside(target).map_err(|error| cannot_write(target, error))?;
+    // An append writes into the index itself, so even a kill leaves nothing beside it.
+    let draft = (!(args.append && target.is_file())).then(|| Draft::beside(target)).transpose();
+    let draft = draft.map_err(|error| cannot_write(target, error))?;
+    let options = draft.iter().map(Draft::folder).fold(options, Options::draft_folder);
     let inputs = args.inputs.iter().map(|path| input(path));
     let bar = Bar::start(&progress);
-    let options = options.draft_folder(draft.folder());
     let report =
         if args.append { twigdex::append(inputs, target, &options) } else { twigdex::index(inputs, target, &options) };
     drop(bar);

@@ -118,7 +118,7 @@ fn push_all(
 /// same on any number of cores.
 fn fit_to_memory(options: &Options, has_structures: bool) -> (usize, usize) {
     // What a thread holds for each byte of XML that is nothing but tags: events, rows, and the segments that wait.
-    let cost = if has_structures { 64 } else { 32 };
+    let cost = if has_structures { 128 } else { 32 };
     let room = options.memory_budget() / cost;
     let segment_bytes = options.segment_bytes.min(room.max(options.chunk_bytes));
     (segment_bytes, (room / segment_bytes.max(1)).clamp(1, options.thread_count()))

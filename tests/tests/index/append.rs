@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use proptest::prelude::*;
 use proptest::test_runner::{RngSeed, TestRunner};
-use twigdex::{Input, Options, append, index, verify};
+use twigdex::{Input, Options, Query, append, index, verify};
 use twigdex_store::{Forest, Probe};
 
-use crate::{Folder, ask, document, inputs, refused, tiny};
+use crate::{Folder, ask, document, inputs, refused, run, tiny};
 
 const MARKS: &str = "/s/@n/string()";
 
@@ -95,6 +95,20 @@ fn new_and_rewritten_segments_get_the_structures_of_the_index() {
     let forest = Forest::open(&file).unwrap();
     let kinds = |number| (0..8).filter(|&kind| forest.segment(number).unwrap().attachment(kind).is_some()).collect();
     assert_eq!((0..forest.segment_count()).map(kinds).collect::<Vec<Vec<u32>>>(), [[1], [1]]);
+}
+
+#[test]
+fn a_structure_that_only_newer_segments_have_gives_whole_answers() {
+    let folder = Folder::new();
+    let (file, sources) = (folder.path("all.twx"), ["a", "b"].map(|name| folder.write(name, document(1, 6))));
+    index(inputs([&sources[0]]), &file, &tiny(200)).unwrap();
+    append(inputs([&sources[1]]), &file, &tiny(200).with("all").unwrap()).unwrap();
+    for strategy in twigdex::strategies() {
+        for text in ["//b[@y = '1'][e]//i", "//i/ancestor::b/p", "group //b by @y return (count())"] {
+            let query = Query::new(text, &Options::new().force(strategy.name()).unwrap()).unwrap();
+            assert_eq!(run(&query, inputs([&file])).unwrap(), ask(text, &sources), "{text} by {}", strategy.name());
+        }
+    }
 }
 
 #[test]
