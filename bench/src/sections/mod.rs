@@ -2,6 +2,7 @@
 
 mod huge;
 mod scaling;
+mod unnesting;
 mod workload;
 
 use anyhow::Result;
@@ -20,5 +21,6 @@ pub(crate) const ON_REQUEST: &[&str] = &["huge"];
 pub(crate) const SECTIONS: &[Section] = &[
     Section { name: "workload", about: "raw and indexed queries against pugixml", run: workload::run },
     Section { name: "scaling", about: "time and memory at ten times the size", run: scaling::run },
+    Section { name: "unnesting", about: "nested XQuery against group, and against its own loops", run: unnesting::run },
     Section { name: "huge", about: "a 5 GB file within 512 MB; needs 11 GB of temporary disk", run: huge::run },
 ];

@@ -1,7 +1,7 @@
 //! Direct and computed constructors.
 
 use twigdex_labeling::NodeKind;
-use twigdex_planner::syntax::{ConstructedName, Constructor, Expr, Namespaces, QName};
+use twigdex_planner::syntax::{ConstructedName, Constructor, Expr, ExprKind, Namespaces, QName};
 
 use super::atom::Atom;
 use super::built::{Built, Content};
@@ -20,7 +20,7 @@ struct Parent<'e> {
     built: Built,
     /// Text that may yet be joined by more.
     text: String,
-    attributes: Vec<(QName, String)>,
+    attributes: Vec<Built>,
 }
 
 impl Parent<'_> {
@@ -55,7 +55,12 @@ impl Parent<'_> {
     }
 
     fn attach(&mut self, node: View<'_>) -> Result<()> {
-        let (name, value) = (node.name(), node.text()?.into_owned());
+        self.attach_new(Built::new(node.kind(), node.name().to_qname(), node.text()?.into_owned()))
+    }
+
+    /// Takes an attribute or a namespace node.
+    fn attach_new(&mut self, node: Built) -> Result<()> {
+        let (name, value) = (NameRef::of(&node.name), &node.text);
         if self.built.kind == NodeKind::Document {
             return fail("XPTY0004", format!("a document cannot hold the attribute or namespace {name}"));
         }
@@ -63,17 +68,17 @@ impl Parent<'_> {
             let remedy = "put it first, or take its value with string()";
             return fail("XQTY0024", format!("the attribute or namespace {name} comes after other content; {remedy}"));
         }
-        if node.kind() == NodeKind::Attribute {
-            if self.attributes.iter().any(|(known, _)| NameRef::of(known).same(name)) {
+        if node.kind == NodeKind::Attribute {
+            if self.attributes.iter().any(|known| NameRef::of(&known.name).same(name)) {
                 return fail("XQDY0025", format!("the element gets the attribute {name} twice"));
             }
-            self.attributes.push((name.to_qname(), value));
+            self.attributes.push(node);
             return Ok(());
         }
         let undoes_own_name = name.local.is_empty() && self.built.name.uri.is_empty();
         match self.built.namespaces.iter().find(|(prefix, _)| prefix == name.local) {
-            Some((_, uri)) if *uri == value => {}
-            None if !undoes_own_name => self.built.namespaces.push((name.local.to_owned(), value)),
+            Some((_, uri)) if uri == value => {}
+            None if !undoes_own_name => self.built.namespaces.push((name.local.to_owned(), value.clone())),
             _ => return fail("XQDY0102", format!("the prefix {} is bound to two namespaces", quoted(name.local))),
         }
         Ok(())
@@ -89,9 +94,9 @@ impl Parent<'_> {
     fn finish(mut self) -> Built {
         self.end_text();
         bind(&mut self.built.namespaces, &mut self.built.name);
-        for (mut name, value) in self.attributes {
-            bind(&mut self.built.namespaces, &mut name);
-            self.built.attributes.push(Content::from(Built::new(NodeKind::Attribute, name, value)));
+        for mut attribute in self.attributes {
+            bind(&mut self.built.namespaces, &mut attribute.name);
+            self.built.attributes.push(Content::from(attribute));
         }
         self.built
     }
@@ -160,7 +165,15 @@ impl Evaluator<'_> {
     fn fill(&mut self, built: Built, content: &[Expr], focus: &Focus<'_>) -> Result<Built> {
         let mut parent = Parent { trees: self.trees, built, text: String::new(), attributes: Vec::new() };
         for part in content {
-            parent.add_all(self.eval(part, focus)?).map_err(|error| error.at(part.span))?;
+            // Nothing else can see an attribute that is made right here, so it needs no tree and no copy.
+            let added = if let ExprKind::Construct(inner) = &part.kind
+                && let Constructor::Attribute { name, value } = &**inner
+            {
+                self.attribute(name, value, focus).and_then(|attribute| parent.attach_new(attribute))
+            } else {
+                parent.add_all(self.eval(part, focus)?)
+            };
+            added.map_err(|error| error.at(part.span))?;
         }
         Ok(parent.finish())
     }
@@ -175,7 +188,10 @@ impl Evaluator<'_> {
         }
         let mut text = String::new();
         for part in value {
-            append(&mut text, &self.joined(part, focus)?.unwrap_or_default())?;
+            match self.joined(part, focus)? {
+                Some(own) if text.is_empty() => text = own,
+                own => append(&mut text, &own.unwrap_or_default())?,
+            }
         }
         if name.uri == XML && name.local == "id" {
             text = normalize_space(&text);

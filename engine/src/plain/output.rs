@@ -9,7 +9,7 @@ use twigdex_planner::syntax::{Dialect, Namespaces};
 use super::atom::Atom;
 use super::built::Content;
 use super::namespaces::resolve;
-use super::node::{Trees, View};
+use super::node::{NameRef, Trees, View};
 use super::{Evaluator, Item, Sequence, fail};
 use crate::Result;
 use crate::value::{RESULT_EXPONENT_FROM, Value, spell_float};
@@ -96,7 +96,7 @@ impl Serializer<'_> {
         while let Some(task) = self.pending.pop() {
             match &task {
                 Task::Close(element, bindings) => {
-                    _ = write!(self.out, "</{}>", trees.open(element).name());
+                    self.name("</", trees.open(element).name(), ">");
                     self.scope.truncate(*bindings);
                 }
                 Task::Write(content) | Task::WriteMoved(content) => {
@@ -117,7 +117,7 @@ impl Serializer<'_> {
         match node.kind() {
             NodeKind::Document => self.schedule(node, &node.children()?),
             NodeKind::Element => self.element(node, bindings)?,
-            NodeKind::Text => escape(self.out, &node.text()?, &['&', '<', '>', '\r']),
+            NodeKind::Text => escape(self.out, &node.text()?, |byte| matches!(byte, b'&' | b'<' | b'>' | b'\r')),
             NodeKind::Attribute => self.attribute(node.name(), &node.text()?),
             NodeKind::Namespace => self.declaration(node.name().local, &node.text()?),
             NodeKind::Comment => _ = write!(self.out, "<!--{}-->", node.text()?),
@@ -131,7 +131,7 @@ impl Serializer<'_> {
 
     fn element(&mut self, element: View<'_>, bindings: Namespaces) -> Result<()> {
         let (trees, outer) = (self.trees, self.scope.len());
-        _ = write!(self.out, "<{}", element.name());
+        self.name("<", element.name(), "");
         for (prefix, uri) in bindings {
             // XML 1.0 can undo only the default namespace.
             if resolve(&self.scope, &prefix) != Some(&uri) && (prefix.is_empty() || !uri.is_empty()) {
@@ -163,27 +163,43 @@ impl Serializer<'_> {
     }
 
     fn declaration(&mut self, prefix: &str, uri: &str) {
-        self.attribute(format_args!("xmlns{}{prefix}", if prefix.is_empty() { "" } else { ":" }), uri);
+        self.out.push_str(if prefix.is_empty() { "xmlns" } else { "xmlns:" });
+        self.out.push_str(prefix);
+        self.attribute_value(uri);
     }
 
-    fn attribute(&mut self, name: impl std::fmt::Display, value: &str) {
-        _ = write!(self.out, "{name}=\"");
-        escape(self.out, value, &['&', '<', '>', '"', '\t', '\n', '\r']);
+    fn attribute(&mut self, name: NameRef<'_>, value: &str) {
+        self.name("", name, "");
+        self.attribute_value(value);
+    }
+
+    fn name(&mut self, before: &str, name: NameRef<'_>, after: &str) {
+        self.out.push_str(before);
+        if !name.prefix.is_empty() {
+            self.out.extend([name.prefix, ":"]);
+        }
+        self.out.push_str(name.local);
+        self.out.push_str(after);
+    }
+
+    fn attribute_value(&mut self, value: &str) {
+        self.out.push_str("=\"");
+        escape(self.out, value, |byte| matches!(byte, b'&' | b'<' | b'>' | b'"' | b'\t' | b'\n' | b'\r'));
         self.out.push('"');
     }
 }
 
-fn escape(out: &mut String, text: &str, special: &[char]) {
+fn escape(out: &mut String, text: &str, is_special: impl Fn(u8) -> bool) {
     let mut done = 0;
-    for (at, found) in text.match_indices(special) {
+    for (at, found) in text.bytes().enumerate().filter(|&(_, byte)| is_special(byte)) {
         out.push_str(&text[done..at]);
         out.push_str(match found {
-            "&" => "&amp;",
-            "<" => "&lt;",
-            ">" => "&gt;",
-            "\"" => "&quot;",
-            "\t" => "&#x9;",
-            "\n" => "&#xA;",
+            b'&' => "&amp;",
+            b'<' => "&lt;",
+            b'>' => "&gt;",
+            b'"' => "&quot;",
+            b'\t' => "&#x9;",
+            b'\n' => "&#xA;",
             _ => "&#xD;",
         });
         done = at + 1;

@@ -27,6 +27,9 @@ pub(super) fn run(session: &Session<'_>, inputs: Inputs, sink: &mut dyn Sink) ->
     let has_operators = logical.members.is_some() && (session.has_input() || logical.flow == Flow::NoInput);
     match &logical.module.body {
         Body::Expr(body) if logical.flow == Flow::Reduce && session.has_input() => reduce(session, inputs, body, sink),
+        Body::Expr(body) if matches!(logical.flow, Flow::Whole | Flow::NoInput) => {
+            evaluate_once(session, inputs, body, sink)
+        }
         Body::Expr(body) => evaluate(session, inputs, body, sink),
         Body::Group(query) if has_operators => group(session, inputs, query, sink),
         Body::Rows(query) if has_operators && (query.columns.is_some() || logical.flow == Flow::Members) => {
@@ -56,6 +59,17 @@ fn evaluate(session: &Session<'_>, inputs: Inputs, body: &Expr, sink: &mut dyn S
         Ok((forest.clone(), items))
     };
     session.scan().run(inputs, work, |(forest, items)| session.write_items(&forest, &items, sink).and(GO_ON))
+}
+
+/// The body on the only run, so that it can be written as it comes.
+fn evaluate_once(session: &Session<'_>, inputs: Inputs, body: &Expr, sink: &mut dyn Sink) -> Result<bool> {
+    let sink = Mutex::new(sink);
+    let work = |_, forest: Forest| {
+        let run = session.start(&forest)?;
+        let mut write = |items: Sequence| session.write_items(&forest, &items, *sink.lock());
+        run.counters.timed(run.plan.root, || run.evaluator().evaluate_in_parts(body, &mut write))
+    };
+    session.scan().run(inputs, work, |()| GO_ON)
 }
 
 /// The reductions on each run, and then the body. The error of a reduction counts only if the body asks for it.

@@ -1,0 +1,67 @@
+//! Grouping that is written as nested XQuery: against `group`, and against the loops that it spells.
+
+use std::path::Path;
+
+use anyhow::Result;
+
+use crate::bench::Bench;
+use crate::generate::Shape;
+use crate::measure::{Job, Measured, same_answers};
+use crate::report::{megabytes, ratio, table, time};
+
+const GROUP: &str = "group /dblp/* by author return (count())";
+const NESTED: &str = r#"for $a in distinct-values(//author) return <a n="{$a}">{count(/dblp/*[author = $a])}</a>"#;
+
+/// Both sides of the largest binary grouping have one item for this many bytes of `--size`: 100,000 by default.
+const BYTES_EACH: u64 = 1030;
+/// The loops are timed at this fraction of the largest size, and once, since they take so long.
+const LOOPED_PART: u64 = 10;
+
+pub(super) fn run(bench: &Bench) -> Result<()> {
+    let (build, index) = bench.index(&bench.document(Shape::Bibliography, bench.size)?);
+    bench.once(&build)?;
+    against_group(bench, &index)?;
+    binary_grouping(bench, &index)
+}
+
+fn against_group(bench: &Bench, index: &Path) -> Result<()> {
+    let measured = bench.time(&[bench.query(&[], GROUP, index), bench.query(&[], NESTED, index)])?;
+    let row = |(name, own): (&str, &Measured)| {
+        vec![name.to_owned(), time(own), megabytes(own.peak), ratio(own, &measured[0])]
+    };
+    let rows: Vec<_> = ["group", "distinct-values and count"].into_iter().zip(&measured).map(row).collect();
+    table(&["records by author, indexed", "time", "peak memory", "against group"], &rows);
+    // The two print different forms, in different orders, so their counts are compared in one form.
+    let as_rows = format!("group ({NESTED}) by @n as author return (sum(.) as count)");
+    let with_author = "group /dblp/*[author] by author return (count())";
+    let [nested, grouped] = [&*as_rows, with_author].map(|query| bench.once(&bench.query(&[], query, index)));
+    same_answers([&nested?, &grouped?])
+}
+
+/// The keys come in no order, about half of them repeat, and the query reads no input.
+fn job(bench: &Bench, options: &[&str], op: &str, items: u64, input: &Path) -> Job {
+    let keys = |step: u64| format!("(1 to {items}) ! (. * . * {step} mod 1000003 mod {items})");
+    let query = format!("let $inner := {} for $a in {} return count($inner[. {op} $a])", keys(7919), keys(104_729));
+    bench.query(options, &query, input)
+}
+
+fn binary_grouping(bench: &Bench, input: &Path) -> Result<()> {
+    let largest = (bench.size / BYTES_EACH).max(LOOPED_PART);
+    let sizes = [largest / LOOPED_PART, largest / 4, largest / 2, largest];
+    let mut rows = Vec::new();
+    for (op, strategy) in [("=", "join-hash"), ("!=", "join-hash"), ("<=", "join-sort"), ("<=", "join-tree")] {
+        let measured = bench.time(&sizes.map(|items| job(bench, &["--force", strategy], op, items, input)))?;
+        let looped = bench.once(&job(bench, &["--force", "plain"], op, sizes[0], input))?;
+        same_answers([&measured[0], &looped])?;
+        let growth = ratio(&measured[sizes.len() - 1], &measured[0]);
+        let last = [growth, time(&looped), ratio(&looped, &measured[0])];
+        rows.push([format!("{op}, {strategy}")].into_iter().chain(measured.iter().map(time)).chain(last).collect());
+    }
+    let last = ["growth".to_owned(), format!("loops at {}", sizes[0]), "speed-up".to_owned()];
+    let heading: Vec<String> = sizes.iter().map(|items| format!("n = {items}")).chain(last).collect();
+    table(&["count, n by n"].into_iter().chain(heading.iter().map(String::as_str)).collect::<Vec<_>>(), &rows);
+    let n_log_n = |items: u64| items as f64 * (items as f64 + 1.0).log2();
+    let (fast, slow) = (n_log_n(largest) / n_log_n(sizes[0]), LOOPED_PART.pow(2));
+    println!("\nGrowth as n log n would be {fast:.1}x, and as the loops' {slow}x. The answers agree.");
+    Ok(())
+}
