@@ -80,11 +80,6 @@ impl Bench {
         Ok(fs::read_to_string(self.scratch.path().join("stdout"))?)
     }
 
-    /// Runs a job one time, with nothing to warm the cache.
-    pub fn once(&self, job: &Job) -> Result<Measured> {
-        job.run(self.scratch.path())
-    }
-
     /// Times the jobs in turns, so that a slow spell of the machine falls on all alike.
     pub fn time(&self, jobs: &[Job]) -> Result<Vec<Measured>> {
         measure::interleaved(jobs, self.runs, self.scratch.path())

@@ -2,18 +2,16 @@
 
 use std::ops::ControlFlow;
 
+use foldhash::fast::RandomState;
 use twigdex_labeling::NodeKind;
 use twigdex_planner::logical::Field;
 use twigdex_planner::syntax::{Expr, ExprKind, NodeTest};
 
 use super::filter::ITSELF;
-use super::{Batch, Column, Datum, NodeSet, Ragged, Run};
+use super::{Batch, Datum, NodeSet, Ragged, Run};
 use crate::Result;
-use crate::join::Texts;
+use crate::join::{HashedTexts, Texts};
 use crate::plain::{Atom, Sequence};
-
-/// The columns of one segment's batches, and each member's batch and place there, in document order.
-type Read<'a> = (Vec<Column<'a>>, Vec<(u32, u32)>);
 
 impl<'a> Run<'a> {
     /// The nodes of an expression that is a task, without making an item of each.
@@ -32,24 +30,17 @@ impl<'a> Run<'a> {
     /// Text is fetched once for each code.
     pub(crate) fn texts(&'a self, set: &'a NodeSet, field: &'a Field) -> Result<(Texts, Ragged<u32>)> {
         let (mut texts, mut all) = (Texts::default(), Ragged::default());
-        let add = |(columns, order): Read<'a>| {
-            let mut known: Vec<_> = columns.iter().map(|column| vec![u32::MAX; column.values.codes()]).collect();
-            for (batch, member) in order {
-                let (column, known) = (&columns[batch as usize], &mut known[batch as usize]);
-                let codes = column.codes.of(member as usize);
-                for &code in codes {
-                    let number = &mut known[code as usize];
-                    if *number == u32::MAX {
-                        *number =
-                            texts.number(if let Datum::Text(text) = column.values.get(code) { text } else { b"" });
-                    }
-                    all.entries.push(*number);
-                }
-                all.end_member(codes.len());
+        let hasher = texts.hasher();
+        let add = |(own, places): (HashedTexts, Ragged<u32>)| {
+            let numbers = texts.numbers(&own);
+            for member in 0..places.members() {
+                let places = places.of(member);
+                all.entries.extend(places.iter().map(|&place| numbers[place as usize]));
+                all.end_member(places.len());
             }
             Ok(ControlFlow::Continue(()))
         };
-        self.for_batches(set, &[], |batches| read(&batches, field), add).map(drop)?;
+        self.for_batches(set, &[], |batches| read(&batches, field, &hasher), add).map(drop)?;
         Ok((texts, all))
     }
 
@@ -66,13 +57,28 @@ impl<'a> Run<'a> {
     }
 }
 
-fn read<'a>(batches: &[Batch<'a>], field: &'a Field) -> Result<Read<'a>> {
+/// The text of each code that one segment's members have, and their places among those, all in document order.
+fn read<'a>(batches: &[Batch<'a>], field: &'a Field, hasher: &RandomState) -> Result<(HashedTexts, Ragged<u32>)> {
     let (mut columns, mut order) = (Vec::new(), Vec::new());
-    for (batch, number) in batches.iter().zip(0..) {
-        columns.push(batch.field(field)?.column(batch.strands())?);
-        order.extend(batch.rows()?.iter().zip(0..).map(|(&row, member)| (row, number, member)));
+    for (batch, number) in batches.iter().zip(0u32..) {
+        let column = batch.field(field)?.column(batch.strands())?;
+        columns.push((vec![u32::MAX; column.values.codes()], column));
+        order.extend(batch.rows()?.iter().zip(0u32..).map(|(&row, member)| (row, number, member)));
     }
     // The strands are sorted runs, which this sort merges.
     order.sort_by_key(|&(row, ..)| row);
-    Ok((columns, order.into_iter().map(|(_, batch, member)| (batch, member)).collect()))
+    let (mut texts, mut places) = (HashedTexts::default(), Ragged::default());
+    for (_, batch, member) in order {
+        let (known, column) = &mut columns[batch as usize];
+        let codes = column.codes.of(member as usize);
+        for &code in codes {
+            let place = &mut known[code as usize];
+            if *place == u32::MAX {
+                *place = texts.push(hasher, if let Datum::Text(text) = column.values.get(code) { text } else { b"" });
+            }
+            places.entries.push(*place);
+        }
+        places.end_member(codes.len());
+    }
+    Ok((texts, places))
 }

@@ -22,7 +22,7 @@ use twigdex_planner::syntax::{Expr, ExprKind};
 use self::index::Index;
 use self::keys::Probe;
 pub(crate) use self::table::{SharedTables, Table};
-pub(crate) use self::texts::Texts;
+pub(crate) use self::texts::{HashedTexts, Texts};
 use crate::Result;
 use crate::exec::Run;
 use crate::plain::{Evaluator, Focus, Sequence};
@@ -98,7 +98,9 @@ impl Turn<'_, '_> {
 
     /// Tests the condition on these items, for the warnings that it gives about text that is no number.
     fn warn(&mut self, table: &Table, members: &[u32]) {
-        if let (false, Ok(items)) = (members.is_empty(), self.items(table)) {
+        if !members.is_empty()
+            && let Ok(items) = self.items(table)
+        {
             let chosen = members.iter().filter_map(|&member| items.get(member as usize));
             drop(self.passing(chosen, self.subquery.clauses, usize::MAX));
         }

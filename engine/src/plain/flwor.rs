@@ -5,7 +5,7 @@
 
 use std::cmp::Ordering;
 
-use twigdex_planner::syntax::{AtomicType, Clause, Expr, ExprKind, OrderSpec, VarId};
+use twigdex_planner::syntax::{AtomicType, Clause, Expr, OrderSpec, VarId};
 
 use super::atom::Atom;
 use super::cast::cast_atom;
@@ -14,13 +14,10 @@ use super::equality::classify;
 use super::evaluator::{Focus, at_most_one};
 use super::sequence::Builder;
 use super::{Evaluator, Sequence, fail};
-use crate::{Error, Result};
+use crate::Result;
 
 /// The most tuples that may be gathered.
 const MAX_TUPLES: usize = 20_000_000;
-
-/// How many items of a result are handed over at a time: few enough that new nodes are still in the cache.
-const PART_ITEMS: usize = 256;
 
 /// A value for each variable of a [`Stream`].
 type Tuple = Vec<Option<Sequence>>;
@@ -34,7 +31,7 @@ struct Stream {
 /// Takes the current tuple.
 pub(super) type Emit<'a, 'e> = dyn FnMut(&mut Evaluator<'e>) -> Result<()> + 'a;
 
-fn gathers(clause: &Clause) -> bool {
+pub(super) fn gathers(clause: &Clause) -> bool {
     matches!(clause, Clause::OrderBy(_) | Clause::GroupBy(_) | Clause::Count(_))
 }
 
@@ -57,30 +54,7 @@ impl<'e> Evaluator<'e> {
         Ok(result.finish())
     }
 
-    /// Evaluates at the top level. A long FLWOR result is handed over in parts, and so is never held whole.
-    pub(crate) fn evaluate_in_parts(
-        &mut self,
-        expr: &Expr,
-        take: &mut dyn FnMut(Sequence) -> Result<()>,
-    ) -> Result<()> {
-        let ExprKind::Flwor(clauses, body) = &expr.kind else { return take(self.evaluate(expr)?) };
-        let (mut part, mut items, mut taken) = (Builder::default(), 0usize, Ok(()));
-        let evaluated = self.tuples(clauses, &Focus::Collection, &mut |this| {
-            let value = this.evaluate(body)?;
-            items = items.saturating_add(value.len());
-            part.append(value)?;
-            if items >= PART_ITEMS {
-                items = 0;
-                taken = take(std::mem::take(&mut part).finish());
-            }
-            taken.as_ref().map_err(Error::duplicate).copied()
-        });
-        // A failure to write has no place in the query.
-        taken.and(evaluated.map_err(|error| error.at(expr.span)))?;
-        take(part.finish())
-    }
-
-    fn tuples(&mut self, mut clauses: &[Clause], focus: &Focus<'_>, emit: &mut Emit<'_, 'e>) -> Result<()> {
+    pub(super) fn tuples(&mut self, mut clauses: &[Clause], focus: &Focus<'_>, emit: &mut Emit<'_, 'e>) -> Result<()> {
         if !clauses.iter().any(gathers) {
             return self.run_clauses(clauses, focus, emit);
         }

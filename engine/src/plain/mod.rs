@@ -23,6 +23,7 @@ mod namespaces;
 mod node;
 mod numbers;
 mod output;
+mod parts;
 mod path;
 mod regex;
 mod sequence;
@@ -35,6 +36,7 @@ pub(crate) use atom::Atom;
 pub(crate) use cast::{from_text, parse_float};
 pub(crate) use environment::{Documents, Environment, External};
 pub(crate) use evaluator::{Evaluator, Focus, Shortcuts};
+pub(crate) use parts::Parts;
 pub(crate) use path::{require_nodes, sort_nodes};
 pub(crate) use sequence::{Item, Sequence};
 

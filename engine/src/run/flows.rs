@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use parking_lot::Mutex;
 use twigdex_planner::logical::Flow;
 use twigdex_planner::physical::{GroupPlan, MembersPlan};
+use twigdex_planner::strategy::Strategy;
 use twigdex_planner::syntax::{Body, Expr, Group, Rows};
 use twigdex_store::Forest;
 
@@ -13,10 +14,12 @@ use super::Session;
 use crate::api::Inputs;
 use crate::exec::{Reducer, Run};
 use crate::group::Grouping;
-use crate::plain::{Evaluator, Sequence};
+use crate::plain::{Evaluator, Parts, Sequence};
 use crate::rows::{self, Row, RowWriter};
 use crate::{Error, Item, Result, Schema, Sink, plain_group};
 
+/// How many items of a result are written at a time: few enough that new nodes are still in the cache.
+const PART_ITEMS: usize = 256;
 const GO_ON: Result<ControlFlow<()>> = Ok(ControlFlow::Continue(()));
 
 /// Returns whether all the input was read.
@@ -63,11 +66,14 @@ fn evaluate(session: &Session<'_>, inputs: Inputs, body: &Expr, sink: &mut dyn S
 
 /// The body on the only run, so that it can be written as it comes.
 fn evaluate_once(session: &Session<'_>, inputs: Inputs, body: &Expr, sink: &mut dyn Sink) -> Result<bool> {
-    let sink = Mutex::new(sink);
+    let (sink, options) = (Mutex::new(sink), &session.query.options);
+    let size = if options.has_tiny_pieces() { 1 } else { PART_ITEMS };
+    let threads = if options.preferences.is_forced(Strategy::Plain) { 1 } else { session.threads };
     let work = |_, forest: Forest| {
         let run = session.start(&forest)?;
         let mut write = |items: Sequence| session.write_items(&forest, &items, *sink.lock());
-        run.counters.timed(run.plan.root, || run.evaluator().evaluate_in_parts(body, &mut write))
+        let mut parts = Parts { size, threads, evaluator: &|| run.evaluator(), take: &mut write };
+        run.counters.timed(run.plan.root, || run.evaluator().evaluate_in_parts(body, &mut parts))
     };
     session.scan().run(inputs, work, |()| GO_ON)
 }

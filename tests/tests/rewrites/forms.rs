@@ -118,3 +118,14 @@ fn text_that_is_no_number_still_warns() {
         assert_eq!(warnings(Options::new()), warnings(forcing("plain")));
     }
 }
+
+#[test]
+fn a_long_loop_on_several_threads_keeps_its_order_its_nodes_and_its_first_error() {
+    for query in [
+        "let $n := <n/> for $i in 1 to 3000 where $i mod 3 = 0 return ($i, count(($n | $n, //b[k = $i mod 7])))",
+        "declare variable $n := <n/>; for $i in 1 to 3000 return if ($i > 1000) then $n is $n else $i",
+        "for $i in 1 to 3000 return if ($i < 2000) then $i else if ($i = 2000) then 1 idiv 0 else error()",
+    ] {
+        assert_as_plain(query, Options::new().threads(3), "<r><b><k>1</k></b><b><k>3</k></b></r>");
+    }
+}

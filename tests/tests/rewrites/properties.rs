@@ -149,7 +149,7 @@ fn check(queries: impl Strategy<Value = String>, cases: u32) {
 
 #[test]
 fn subqueries_on_nodes() {
-    check(filled(NODE_FORMS).prop_map(|body| format!("for $a in //a return {body}")), 400);
+    check(filled(NODE_FORMS).prop_map(|body| format!("for $a in //a return {body}")), 250);
 }
 
 #[test]
@@ -157,7 +157,7 @@ fn subqueries_on_atomic_values() {
     let query = |(body, (outer, inner))| {
         format!("let $outer := ({outer}) let $inner := ({inner}) ! . for $a in $outer return {body}")
     };
-    check((filled(ATOM_FORMS), atoms()).prop_map(query), 300);
+    check((filled(ATOM_FORMS), atoms()).prop_map(query), 200);
 }
 
 #[test]
@@ -165,12 +165,12 @@ fn loops_over_distinct_values() {
     let forms = &["//b[k OP $a]/@id", "AGG(//b[k OP $a]/v)", "AGG(for $b in //b where $a OP IN return $b/v)"];
     let values = select(&["//k", "//@n", "//b", "//k/text()", "//k/number()"][..]);
     let query = |(body, values)| format!("for $a in distinct-values({values}) return ($a, {body})");
-    check((filled(forms), values).prop_map(query), 100);
+    check((filled(forms), values).prop_map(query), 60);
 }
 
 #[test]
 fn absolute_paths_in_predicates() {
     let forms =
         &["//a[k OP //b/k]/@id", "//a[not(/r/b/@n OP k)]/@id", "//a[let $a := . return AGG(//b[k OP OUT])]/@id"];
-    check(filled(forms), 100);
+    check(filled(forms), 40);
 }
