@@ -12,9 +12,32 @@ impl Segment {
         let text = self.section(Part::ValueText).bytes();
         let is_text = |code| text.get(ends.get_wide(code - 1) as usize..ends.get_wide(code) as usize);
         (1..ends.len()).all(|code| is_text(code).is_some_and(|value| std::str::from_utf8(value).is_ok()))
+            && self.summary_is_sound()
+            && self.byte_arrays_are_sound()
             && self.columns_agree()
             && self.sizes_are_stored()
             && self.is_tree()
+    }
+
+    /// The paths are in preorder and all have rows, and only attributes are IDs.
+    fn summary_is_sound(&self) -> bool {
+        let summary = &self.summary;
+        let last = |path: PathId| path.0 + summary.path(path).below;
+        summary.path(PathId::ROOT).kind == NodeKind::Document
+            && summary
+                .paths()
+                .iter()
+                .zip(0..)
+                .all(|(entry, path)| entry.count > 0 && last(PathId(path)) <= last(entry.parent))
+            && summary.name_ids().all(|name| !summary.is_id(name) || summary.kind(name) == NodeKind::Attribute)
+    }
+
+    /// They have one byte for each row, and row 0 has no parent and no indentation.
+    fn byte_arrays_are_sound(&self) -> bool {
+        let [sizes, parents, indents] =
+            [Part::RowSize, Part::RowParent, Part::RowIndent].map(|part| self.section(part).bytes());
+        let rows = self.section(Part::RowPath).ints().len();
+        [sizes, parents, indents].iter().all(|bytes| bytes.len() == rows) && (parents[0], indents[0]) == (0, 0)
     }
 
     /// Each row stands in the column of its path and, as the columns are as long as the table, in no other.
@@ -46,7 +69,7 @@ impl Segment {
         let (table, indents) = (NodeTable::new(self), self.summary.distinct_values(NameId(INDENT_NAME)));
         let last = |row: u32| u64::from(row) + u64::from(table.size(row));
         let [parents, indent_codes] = [Part::RowParent, Part::RowIndent].map(|part| self.section(part).bytes());
-        if table.rows() == 0 || table.path(0) != PathId::ROOT || last(0) + 1 != u64::from(table.rows()) {
+        if table.path(0) != PathId::ROOT || last(0) + 1 != u64::from(table.rows()) {
             return false;
         }
         let mut open = vec![0];
@@ -56,7 +79,10 @@ impl Segment {
             open.push(row);
             let may_hold = matches!(entry.kind, NodeKind::Document | NodeKind::Element);
             last(row) <= last(parent)
-                && (may_hold || (table.size(row) == 0 && row >= self.edges.repeated))
+                && (may_hold
+                    || (table.size(row) == 0
+                        && row >= self.edges.repeated
+                        && self.edges.open.binary_search(&row).is_err()))
                 && (entry.parent, entry.depth as usize + 1) == (table.path(parent), open.len())
                 && (entry.kind == NodeKind::Document) == (parent == 0)
                 && (row >= self.edges.repeated || entry.depth == row)
@@ -64,5 +90,32 @@ impl Segment {
                 && usize::from(indent_codes[row as usize]) <= indents
         });
         fits && open.starts_with(&self.edges.open)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::SegmentBuilder;
+
+    #[test]
+    fn no_entry_of_the_table_or_the_columns_can_change_unnoticed() {
+        let mut builder = SegmentBuilder::new();
+        let [a, b] = ["a", "b"].map(|name| builder.name(NodeKind::Element, name, "", false));
+        builder.open_document("in.xml");
+        builder.open("", a);
+        builder.leaf(" ", b, "one");
+        builder.leaf("text", b, "two");
+        let sound = builder.finish();
+        assert!(sound.verify().is_ok());
+        use Part::*;
+        for part in [RowPath, RowSize, RowParent, ColumnRows, ColumnCodes, RowCode, RowIndent] {
+            for byte in sound.section(part).bytes() {
+                let mut bytes = sound.bytes.to_vec();
+                bytes[std::ptr::from_ref(byte).addr() - sound.bytes.as_ptr().addr()] ^= 20;
+                let forged = Segment::decode(bytes.into(), sound.edges.clone(), None).unwrap();
+                assert!(forged.verify().is_err(), "{part:?}");
+            }
+        }
     }
 }
