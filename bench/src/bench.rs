@@ -5,6 +5,7 @@ use std::fs::{self, File};
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use tempfile::TempDir;
@@ -16,7 +17,7 @@ use crate::measure::{self, Job, Measured};
 pub(crate) struct Bench {
     /// The size of an ordinary input, in bytes.
     pub size: u64,
-    runs: u32,
+    pub runs: u32,
     seed: u64,
     twigdex: PathBuf,
     pugixml: Option<PathBuf>,
@@ -57,6 +58,40 @@ impl Bench {
     pub fn index(&self, document: &Path) -> (Job, PathBuf) {
         let index = self.scratch.path().join(document.file_name().unwrap_or_default()).with_extension("twx");
         (Job::new(&self.twigdex, [OsStr::new("index"), document.as_ref(), "-o".as_ref(), index.as_ref()]), index)
+    }
+
+    /// An index of an ordinary input, with every structure.
+    pub fn full_index(&self, shape: Shape) -> Result<PathBuf> {
+        let (build, index) = self.index(&self.document(shape, self.size)?);
+        self.once(&build.with(&["--with", "all"])).map(|_| index)
+    }
+
+    /// What `explain --analyze` says of a query, unless that takes longer than `patience`.
+    pub fn analyze(
+        &self,
+        forced: Option<&str>,
+        query: &str,
+        input: &Path,
+        patience: Duration,
+    ) -> Result<Option<serde_json::Value>> {
+        let (out, start) = (self.scratch.path().join("stdout"), Instant::now());
+        let mut command = Command::new(&self.twigdex);
+        command
+            .args(["explain", "--analyze", "--format", "json"])
+            .args(forced.iter().flat_map(|forced| ["--force", forced]));
+        let mut child =
+            command.args(["--", query]).arg(input).stdout(File::create(&out)?).stderr(Stdio::null()).spawn()?;
+        loop {
+            if let Some(status) = child.try_wait()? {
+                ensure!(status.success(), "{command:?} failed");
+                return Ok(Some(serde_json::from_str(&self.last_answer()?)?));
+            }
+            if start.elapsed() > patience {
+                child.kill()?;
+                return Ok(child.wait().map(|_| None)?);
+            }
+            std::thread::sleep(Duration::from_millis(5));
+        }
     }
 
     /// A job that prints a query's answer: records as CSV, anything else as XML.

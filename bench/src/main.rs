@@ -3,6 +3,7 @@
 mod bench;
 mod generate;
 mod measure;
+mod plans;
 mod report;
 mod sections;
 
@@ -18,7 +19,7 @@ use sections::{ON_REQUEST, SECTIONS};
 /// Times twigdex against its peers on generated data. Fails if any two answers differ.
 #[derive(Parser)]
 struct Settings {
-    /// The sections to run [default: all but huge]
+    /// The sections to run [default: all but huge and calibrate]
     #[arg(value_parser = PossibleValuesParser::new(SECTIONS.iter().map(|s| PossibleValue::new(s.name).help(s.about))))]
     sections: Vec<String>,
     /// The size of the generated files, in MB; `scaling` also uses ten times this

@@ -2,8 +2,8 @@
 
 use twigdex_labeling::{Axis, NodeKind};
 
-use crate::logical::{Comparison, Condition, Move, PositionRange, Step};
-use crate::statistics::{PathStatistics, Statistics};
+use crate::logical::{Comparison, Condition, Move, PositionRange, Step, inverse};
+use crate::statistics::{NameStatistics, PathStatistics, Statistics};
 use crate::syntax::{CompareOp, NodeTest};
 
 /// The share of nodes that pass a predicate of which nothing is known.
@@ -18,6 +18,11 @@ pub(crate) struct Estimate<'a> {
 
 fn either(a: f64, b: f64) -> f64 {
     a + b - a * b
+}
+
+/// The chance that any of `tries` succeeds.
+fn any_of(chance: f64, tries: f64) -> f64 {
+    if tries == 1.0 || chance >= 1.0 { chance } else { -((-chance).ln_1p() * tries).exp_m1() }
 }
 
 impl<'a> Estimate<'a> {
@@ -45,16 +50,45 @@ impl<'a> Estimate<'a> {
     }
 
     /// How many paths it has any part of.
-    pub(crate) fn paths(&self) -> f64 {
-        self.entries().count() as f64
+    fn paths(&self) -> f64 {
+        self.entries().map(|(path, _)| path.copies).sum()
     }
 
-    /// How many distinct values its nodes have in one segment.
-    pub(crate) fn distinct(&self) -> f64 {
-        let mut names: Vec<usize> = self.entries().map(|(path, _)| path.name).collect();
-        names.sort_unstable();
-        names.dedup();
-        names.iter().map(|&name| self.statistics.names()[name].distinct).sum::<f64>().max(1.0)
+    /// How many columns it has any part of, counted in each segment.
+    pub(crate) fn strands(&self) -> f64 {
+        let segments = self.statistics.segments();
+        self.entries().map(|(path, share)| (path.copies * segments).min(path.count * share)).sum()
+    }
+
+    /// What is known of each of its names, with the number of its nodes that have it.
+    fn names(&self) -> impl Iterator<Item = (&'a NameStatistics, f64)> {
+        let mut rows = vec![0.0; self.statistics.names().len()];
+        self.entries().for_each(|(path, share)| rows[path.name] += path.count * share);
+        self.statistics.names().iter().zip(rows).filter(|&(_, rows)| rows > 0.0)
+    }
+
+    /// How many distinct values its nodes have in one segment, and in all.
+    pub(crate) fn distinct(&self) -> (f64, f64) {
+        let segments = self.statistics.segments();
+        let own =
+            |(name, rows): (&NameStatistics, f64)| (name.distinct_each.min(rows / segments), name.distinct.min(rows));
+        let (each, all) = self.names().map(own).fold((0.0, 0.0), |sum, own| (sum.0 + own.0, sum.1 + own.1));
+        (each.max(1.0), all.max(1.0))
+    }
+
+    /// The share of its nodes whose value differs from that of the one before.
+    pub(crate) fn changes(&self) -> f64 {
+        self.names().map(|(name, rows)| name.changes * rows).sum::<f64>() / self.rows().max(f64::MIN_POSITIVE)
+    }
+
+    /// Whether the summary shows that these steps find nothing, whatever their predicates.
+    pub(crate) fn leads_nowhere(&self, steps: &[Step]) -> bool {
+        let mut at = self.clone();
+        steps.iter().take_while(|step| !step.to.leaves_rows()).any(|step| {
+            at = at.moved(&step.to);
+            at.shares.iter_mut().for_each(|share| *share = f64::from(*share > 0.0));
+            at.entries().next().is_none()
+        })
     }
 
     /// The mean depth of its nodes.
@@ -66,6 +100,17 @@ impl<'a> Estimate<'a> {
             total += depths[at] * paths[at].count * self.shares[at];
         }
         (total / self.rows().max(f64::MIN_POSITIVE)).max(1.0)
+    }
+
+    /// How many of its nodes lie above a node that lies below any, on average.
+    fn nesting(&self) -> f64 {
+        let paths = self.statistics.paths();
+        let (mut above, mut pairs) = (vec![0.0; paths.len()], 0.0);
+        for (at, path) in paths.iter().enumerate().skip(1).filter(|&(at, _)| !self.kind(at).is_attached()) {
+            above[at] = above[path.parent] + self.shares[path.parent];
+            pairs += above[at] * path.count;
+        }
+        (pairs / self.along(Axis::Descendant).rows().max(f64::MIN_POSITIVE)).max(1.0)
     }
 
     pub(crate) fn scaled(mut self, share: f64) -> Estimate<'a> {
@@ -136,9 +181,10 @@ impl<'a> Estimate<'a> {
         for (at, path) in paths.iter().enumerate().skip(1).rev() {
             let share = either(self.shares[at], if deep { shares[at] } else { 0.0 });
             if share > 0.0 {
-                let some_child = 1.0 - (1.0 - share).powf(path.count / path.holders);
-                let holders = (path.holders / paths[path.parent].count).min(1.0);
-                shares[path.parent] = either(shares[path.parent], holders * some_child);
+                let some_child = any_of(share, path.count / path.holders);
+                let copies = path.copies / paths[path.parent].copies;
+                let one_copy = (path.holders / copies / paths[path.parent].count).min(1.0) * some_child;
+                shares[path.parent] = either(shares[path.parent], any_of(one_copy, copies));
             }
         }
         shares
@@ -162,7 +208,10 @@ impl<'a> Estimate<'a> {
                 contexts * found / 2.0 / self.along(Axis::Parent).rows().max(1.0)
             }
             Axis::Parent => contexts,
-            Axis::Ancestor | Axis::AncestorOrSelf => contexts * self.depth(),
+            Axis::Ancestor | Axis::AncestorOrSelf => {
+                contexts * self.depth() * found / self.along(to.axis).rows().max(1.0)
+            }
+            Axis::Descendant | Axis::DescendantOrSelf => found * self.nesting(),
             _ => found,
         }
     }
@@ -175,7 +224,7 @@ impl<'a> Estimate<'a> {
         let (mut above, mut pairs) = (vec![0.0; paths.len()], 0.0);
         for (at, path) in paths.iter().enumerate().skip(1) {
             above[at] = f64::from(upper.shares[path.parent] > 0.0) + if deep { above[path.parent] } else { 0.0 };
-            pairs += if lower.shares[at] > 0.0 { above[at].max(1.0) } else { 0.0 };
+            pairs += if lower.shares[at] > 0.0 { above[at] * path.copies } else { 0.0 };
         }
         pairs / self.paths().max(1.0)
     }
@@ -186,6 +235,15 @@ impl<'a> Estimate<'a> {
         match step.positional.as_ref().map(|positional| &positional.simple) {
             None => found,
             Some(None) => found.scaled(0.5),
+            Some(Some((before, range))) if before.is_empty() && step.to.axis == Axis::Child && step.to.is_named() => {
+                // It takes each child to be followed by another with the same chance.
+                let mut found = found;
+                for (share, path) in found.shares.iter_mut().zip(self.statistics.paths()) {
+                    let another = 1.0 - path.holders / path.count;
+                    *share *= (another.powf(f64::from(range.first - 1)) - another.powf(f64::from(range.last))).max(0.0);
+                }
+                found
+            }
             Some(Some((before, PositionRange { first, last, .. }))) => {
                 let found = found.filtered(before);
                 let each = f64::from(last.saturating_sub(first - 1));
@@ -196,39 +254,82 @@ impl<'a> Estimate<'a> {
     }
 
     pub(crate) fn filtered(self, conditions: &[Condition]) -> Estimate<'a> {
-        let share = conditions.iter().map(|condition| self.share(condition)).product();
-        self.scaled(share)
+        conditions.iter().fold(self, |left, condition| left.times(&Estimate::satisfying(left.statistics, condition)))
     }
 
     pub(crate) fn followed(&self, steps: &[Step]) -> Estimate<'a> {
         steps.iter().fold(self.clone(), |at, step| at.positioned(step).filtered(&step.conditions))
     }
 
-    /// The share of its nodes that pass a condition.
-    pub(crate) fn share(&self, condition: &Condition) -> f64 {
+    /// Those of its nodes that are also in a set that they were found from.
+    pub(crate) fn within(mut self, origin: &Estimate<'_>) -> Estimate<'a> {
+        self.shares.iter_mut().zip(&origin.shares).for_each(|(own, origin)| *own = own.min(*origin));
+        self
+    }
+
+    fn times(&self, other: &Estimate<'_>) -> Estimate<'a> {
+        Estimate { shares: self.shares.iter().zip(&other.shares).map(|(own, other)| own * other).collect(), ..*self }
+    }
+
+    /// All nodes that pass a condition. A path is followed backwards, from the nodes that it could end at.
+    fn satisfying(statistics: &'a dyn Statistics, condition: &Condition) -> Estimate<'a> {
+        let (all, part) = (Estimate::all(statistics, &NodeTest::Any), |part| Estimate::satisfying(statistics, part));
         match condition {
-            Condition::All(all) => all.iter().map(|part| self.share(part)).product(),
-            Condition::Any(any) => any.iter().map(|part| self.share(part)).fold(0.0, either),
-            Condition::Not(inner) => 1.0 - self.share(inner),
+            Condition::All(parts) => all.filtered(parts),
+            Condition::Any(parts) => parts.iter().fold(all.scaled(0.0), |any, next| any.united(&part(next))),
+            Condition::Not(inner) => {
+                Estimate { statistics, shares: part(inner).shares.iter().map(|share| 1.0 - share).collect() }
+            }
             Condition::Test(test) => {
-                let Some(steps) = &test.path else { return UNKNOWN_SHARE };
-                let found = self.followed(steps);
-                let passing = test.comparison.as_ref().map_or(1.0, |comparison| found.compared(comparison));
-                if steps.iter().all(|step| step.to.is_downward()) {
-                    (found.rows() * passing / self.rows().max(f64::MIN_POSITIVE)).min(1.0)
-                } else {
-                    passing * found.rows().min(1.0)
-                }
+                let Some(steps) = test.path.as_ref().filter(|steps| steps.iter().all(|step| !step.to.leaves_rows()))
+                else {
+                    return all.scaled(UNKNOWN_SHARE);
+                };
+                let last = steps.last().map_or(all.clone(), |step| all.passing(&step.to.test));
+                let ends = test.comparison.as_ref().map(|comparison| last.compared(comparison)).unwrap_or(last);
+                steps.iter().rev().fold(ends, |found, step| {
+                    let found = found.passing(&step.to.test).filtered(&step.conditions);
+                    let contexts = found.along(inverse(step.to.axis));
+                    let contexts = if step.to.is_upward() {
+                        contexts.clone().united(&found.attributes_under(&contexts))
+                    } else {
+                        contexts
+                    };
+                    contexts.scaled(if step.positional.is_some() { 0.6 } else { 1.0 })
+                })
             }
         }
     }
 
-    /// The share of its nodes whose value passes a comparison.
-    pub(crate) fn compared(&self, comparison: &Comparison) -> f64 {
-        match comparison.op {
-            CompareOp::Eq => 1.0 / self.distinct(),
-            CompareOp::Ne => 1.0 - 1.0 / self.distinct(),
-            _ => UNKNOWN_SHARE,
+    /// The attributes of its own nodes and of `others`.
+    fn attributes_under(&self, others: &Estimate<'_>) -> Estimate<'a> {
+        self.clone().united(others).along(Axis::Attribute)
+    }
+
+    /// Those of its nodes whose value passes a comparison.
+    pub(crate) fn compared(&self, comparison: &Comparison) -> Estimate<'a> {
+        let (mut passing, paths) = (self.clone(), self.statistics.paths());
+        let mut known = vec![None; self.statistics.names().len()];
+        for (share, path) in passing.shares.iter_mut().zip(paths).filter(|(share, _)| **share > 0.0) {
+            *share *= *known[path.name].get_or_insert_with(|| self.share_of_name(path.name, comparison));
+        }
+        passing
+    }
+
+    fn share_of_name(&self, name: usize, comparison: &Comparison) -> f64 {
+        let (own, equal) =
+            (&self.statistics.names()[name], || self.statistics.share_of_value(name, &comparison.spelling));
+        let limit = comparison.spelling.parse::<f64>().ok().filter(|_| comparison.is_number && !own.bounds.is_empty());
+        // A histogram's sample misses rare ends, so a range is never taken to be empty.
+        let at_least_a_few = |share: f64| share.max(own.numbers / 400.0);
+        match (comparison.op, limit) {
+            (CompareOp::Eq, _) => equal(),
+            (CompareOp::Ne, _) => 1.0 - equal(),
+            (_, None) => UNKNOWN_SHARE,
+            (CompareOp::Lt | CompareOp::Le, Some(limit)) => {
+                at_least_a_few(own.share_below(limit, comparison.op == CompareOp::Le))
+            }
+            (op, Some(limit)) => at_least_a_few(own.numbers - own.share_below(limit, op == CompareOp::Gt)),
         }
     }
 }

@@ -59,7 +59,13 @@ pub fn rewrites(logical: &LogicalPlan, plan: &PhysicalPlan) -> Vec<Strategy> {
         !level.pruning.early.is_empty() || level.inner.iter().any(prunes)
     }
     let pruned = plan.group.as_ref().is_some_and(|group| prunes(&group.level));
-    logical.rewrites.iter().copied().chain(pruned.then_some(Strategy::PruneHaving)).collect()
+    let paths = plan.tasks.iter().chain(plan.members.iter().map(|members| &members.path));
+    let fired: Vec<&Strategy> = logical.rewrites.iter().chain(paths.flat_map(|path| &path.rewrites)).collect();
+    Strategy::ALL
+        .iter()
+        .copied()
+        .filter(|rewrite| fired.contains(&rewrite) || (pruned && *rewrite == Strategy::PruneHaving))
+        .collect()
 }
 
 struct Outliner<'a> {
@@ -123,6 +129,9 @@ impl Outliner<'_> {
 
     fn path(&self, path: &PathPlan) -> Outline {
         let input = match &path.input {
+            _ if path.is_empty => {
+                return Outline::plain("empty", "no path of the input matches".to_owned(), vec![self.source.clone()]);
+            }
             Some(input) => Outline::plain("evaluate", self.logical.spelling(input), self.tasks_in(input)),
             None => self.source.clone(),
         };

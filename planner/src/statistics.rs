@@ -17,6 +17,8 @@ pub struct PathStatistics {
     pub count: f64,
     /// How many nodes of the parent path have at least one.
     pub holders: f64,
+    /// How many paths like it it stands for, where a large summary is sampled. Both counts are for all of them.
+    pub copies: f64,
 }
 
 /// An **estimate** for the nodes of one kind and name.
@@ -27,12 +29,30 @@ pub struct NameStatistics {
     /// Their name.
     pub name: QName,
     /// How many distinct values they have in a segment.
+    pub distinct_each: f64,
+    /// How many they have in all.
     pub distinct: f64,
+    /// The share of them whose value differs from that of the one before.
+    pub changes: f64,
+    /// The share of them that are numbers.
+    pub numbers: f64,
+    /// The bounds of a histogram of those, ascending, with equally many between each and the next.
+    pub bounds: Vec<f64>,
 }
 
 impl NameStatistics {
     pub(crate) fn passes(&self, test: &NodeTest) -> bool {
         test.passes(self.kind, &self.name.prefix, &self.name.local, &self.name.uri)
+    }
+
+    /// The share of them that are numbers below `limit`, or with `inclusive`, not above it.
+    pub(crate) fn share_below(&self, limit: f64, inclusive: bool) -> f64 {
+        let passed = self.bounds.partition_point(|&bound| bound < limit || (inclusive && bound == limit));
+        let Some(&[low, high]) = passed.checked_sub(1).and_then(|last| self.bounds.get(last..last + 2)) else {
+            return if passed == 0 { 0.0 } else { self.numbers };
+        };
+        let within = if high > low { (limit - low) / (high - low) } else { 0.5 };
+        self.numbers * ((passed - 1) as f64 + within.clamp(0.02, 0.98)) / (self.bounds.len() - 1) as f64
     }
 }
 
@@ -44,6 +64,13 @@ pub trait Statistics {
     fn names(&self) -> &[NameStatistics];
     /// An estimate of the number of segments.
     fn segments(&self) -> f64;
+    /// An estimate of the number of paths in all segments' summaries together.
+    fn summary_entries(&self) -> f64;
+    /// An estimate of the share of a name's nodes that have this value, from its commonest values.
+    fn share_of_value(&self, name: usize, value: &str) -> f64;
+
+    /// A fact: [`paths`](Self::paths) has every path of the input.
+    fn has_every_path(&self) -> bool;
     /// A fact: the segments carry the structure that this strategy is named for.
     fn has_structure(&self, strategy: Strategy) -> bool;
     /// A fact: the input is at hand, and can be read again at no cost.

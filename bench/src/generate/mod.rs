@@ -3,6 +3,7 @@
 mod auction;
 mod bibliography;
 mod random;
+mod treebank;
 
 use std::io::{self, Write};
 
@@ -13,13 +14,18 @@ pub(crate) enum Shape {
     Bibliography,
     /// Deep, with lists inside lists and mixed content, like the items of XMark.
     Auction,
+    /// Deeply recursive, with very many distinct paths.
+    Treebank,
 }
 
 impl Shape {
+    pub const ALL: [Shape; 3] = [Shape::Bibliography, Shape::Auction, Shape::Treebank];
+
     pub fn name(self) -> &'static str {
         match self {
             Shape::Bibliography => "bibliography",
             Shape::Auction => "auction",
+            Shape::Treebank => "treebank",
         }
     }
 
@@ -29,6 +35,7 @@ impl Shape {
         match self {
             Shape::Bibliography => bibliography::write(out, bytes, seed),
             Shape::Auction => auction::write(out, bytes, seed),
+            Shape::Treebank => treebank::write(out, bytes, seed),
         }
     }
 }
@@ -51,7 +58,7 @@ mod tests {
 
     #[test]
     fn the_seed_decides_the_document_and_the_size_is_met() {
-        for shape in [Shape::Bibliography, Shape::Auction] {
+        for shape in Shape::ALL {
             let document = |seed| {
                 let mut out = Vec::new();
                 shape.write(&mut out, 500_000, seed).unwrap();

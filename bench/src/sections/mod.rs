@@ -1,8 +1,12 @@
 //! The parts of the benchmark. A new one is a file, and a line in [`SECTIONS`].
 
+mod calibrate;
+mod grouping;
 mod huge;
+mod regret;
 mod scaling;
 mod unnesting;
+mod spilling;
 mod workload;
 
 use anyhow::Result;
@@ -16,11 +20,16 @@ pub(crate) struct Section {
 }
 
 /// The sections that run only when they are named.
-pub(crate) const ON_REQUEST: &[&str] = &["huge"];
+pub(crate) const ON_REQUEST: &[&str] = &["huge", "calibrate"];
 
 pub(crate) const SECTIONS: &[Section] = &[
     Section { name: "workload", about: "raw and indexed queries against pugixml", run: workload::run },
     Section { name: "scaling", about: "time and memory at ten times the size", run: scaling::run },
     Section { name: "unnesting", about: "nested XQuery against group, and against its own loops", run: unnesting::run },
+    Section { name: "grouping", about: "pruning, windows and levels", run: grouping::run },
+    Section { name: "spilling", about: "millions of groups within 64 MB", run: spilling::run },
     Section { name: "huge", about: "a 5 GB file within 512 MB; needs 11 GB of temporary disk", run: huge::run },
+    // These plan in this process, whose memory would count towards the peaks of any section after them.
+    Section { name: "regret", about: "the planner's choices against every forced strategy", run: regret::run },
+    Section { name: "calibrate", about: "measures the planner's cost constants", run: calibrate::run },
 ];

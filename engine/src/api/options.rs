@@ -217,6 +217,12 @@ impl Options {
         Options { probe: Some(probe), ..self }
     }
 
+    /// The planner's cost constants, by name. It is for calibration, and no part of the API.
+    #[doc(hidden)]
+    pub fn costs(&mut self) -> Vec<(&'static str, &mut f64)> {
+        self.preferences.costs.entries()
+    }
+
     /// Whether a test has made pieces so small that work must be shared out however little there is.
     pub(crate) fn has_tiny_pieces(&self) -> bool {
         self.chunk_bytes < CHUNK_BYTES

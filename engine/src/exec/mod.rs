@@ -85,6 +85,7 @@ impl<'a> Run<'a> {
 
     pub(crate) fn select(&self, plan: &PathPlan) -> Result<NodeSet> {
         let start = match &plan.input {
+            _ if plan.is_empty => return Ok(NodeSet::Parts(vec![Part::EMPTY; self.forest.segment_count()])),
             None => self.documents()?,
             Some(input) => {
                 let value = self.evaluator().evaluate(input)?;

@@ -6,6 +6,7 @@ mod documents;
 mod flows;
 mod names;
 mod statistics;
+mod survey;
 
 use std::borrow::Cow;
 use std::ops::ControlFlow;

@@ -37,6 +37,6 @@ pub use file::{FORMAT_VERSION, IndexWriter, MAGIC, Probe, SourceId, SpillFile, S
 pub use forest::{Forest, Node};
 pub use ints::IntSlice;
 pub use number::Number;
-pub use segment::{Dictionary, Name, NameId, NodeTable, PathEntry, PathId, Segment, Summary};
+pub use segment::{Dictionary, Name, NameId, NodeTable, PathEntry, PathId, Profile, Segment, Summary};
 
 pub(crate) type Result<T> = std::result::Result<T, StoreError>;

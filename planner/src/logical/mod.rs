@@ -7,7 +7,7 @@ mod twig;
 
 use self::hoist::Hoister;
 pub use self::path::{Comparison, Condition, Field, Move, PositionRange, Positional, Selection, Step, Test};
-pub(crate) use self::path::{Lowering, comparison};
+pub(crate) use self::path::{Lowering, comparison, inverse};
 pub use self::twig::Twig;
 use crate::projection::Projection;
 use crate::rewrite::{self, Join};

@@ -48,6 +48,11 @@ impl Move {
         matches!(self.axis, Axis::Itself | Axis::Child | Axis::Attribute | Axis::Descendant | Axis::DescendantOrSelf)
     }
 
+    /// Whether it asks for elements of one name.
+    pub(crate) fn is_named(&self) -> bool {
+        matches!(&self.test, NodeTest::Kind(NodeKind::Element, name) if *name != syntax::NameTest::Any)
+    }
+
     /// Whether all that it gives are elements.
     pub(crate) fn gives_elements(&self) -> bool {
         matches!(self.test, NodeTest::Kind(NodeKind::Element, _))
@@ -296,5 +301,22 @@ fn position(expr: &Expr) -> Option<(bool, u32)> {
             _ => None,
         },
         _ => None,
+    }
+}
+
+/// The axis that leads back, from any node but an attribute.
+pub(crate) fn inverse(axis: Axis) -> Axis {
+    match axis {
+        Axis::Child | Axis::Attribute | Axis::Namespace => Axis::Parent,
+        Axis::Parent => Axis::Child,
+        Axis::Descendant => Axis::Ancestor,
+        Axis::Ancestor => Axis::Descendant,
+        Axis::DescendantOrSelf => Axis::AncestorOrSelf,
+        Axis::AncestorOrSelf => Axis::DescendantOrSelf,
+        Axis::FollowingSibling => Axis::PrecedingSibling,
+        Axis::PrecedingSibling => Axis::FollowingSibling,
+        Axis::Following => Axis::Preceding,
+        Axis::Preceding => Axis::Following,
+        Axis::Itself => Axis::Itself,
     }
 }

@@ -2,10 +2,11 @@
 
 use twigdex_labeling::Axis;
 
+use super::turns::cannot_fail;
 use super::{Choice, Planner, Score, StepPlan, best};
 use crate::estimate::Estimate;
-use crate::logical::{Comparison, Condition, Field, Move, Step, Test};
-use crate::strategy::cost::{COLUMN, COMPARE, EVALUATE, PATH, VISIT, gallop, risk};
+use crate::logical::{Comparison, Condition, Field, Move, Step, Test, inverse};
+use crate::strategy::cost::risk;
 use crate::strategy::{Form, Strategy, value};
 use crate::syntax::{Expr, NodeTest};
 
@@ -60,73 +61,128 @@ impl FilterPlan {
             FilterPlan::Test(test) if matches!(test.method, TestMethod::Column(_) | TestMethod::Value(_)) => {
                 Form::Columns
             }
-            _ => Form::Rows,
+            FilterPlan::Test(test) if matches!(test.method, TestMethod::Each) => Form::Rows,
+            _ if form == Form::Whole => Form::Columns,
+            _ => form,
         }
     }
 }
 
-fn inverse(axis: Axis) -> Axis {
-    match axis {
-        Axis::Child | Axis::Attribute | Axis::Namespace => Axis::Parent,
-        Axis::Parent => Axis::Child,
-        Axis::Descendant => Axis::Ancestor,
-        Axis::Ancestor => Axis::Descendant,
-        Axis::DescendantOrSelf => Axis::AncestorOrSelf,
-        Axis::AncestorOrSelf => Axis::DescendantOrSelf,
-        Axis::FollowingSibling => Axis::PrecedingSibling,
-        Axis::PrecedingSibling => Axis::FollowingSibling,
-        Axis::Following => Axis::Preceding,
-        Axis::Preceding => Axis::Following,
-        Axis::Itself => Axis::Itself,
-    }
+/// The nodes that conditions are tested on.
+#[derive(Clone)]
+pub(super) struct Tested<'t, 'a> {
+    pub(super) nodes: Estimate<'a>,
+    pub(super) form: Form,
+    /// The move that found them, if they are all elements.
+    pub(super) elements: Option<&'t Move>,
 }
 
+/// A condition's plan, and its place as it is written.
+pub(super) struct Planned {
+    pub(super) plan: FilterPlan,
+    pub(super) score: Score,
+    pub(super) place: usize,
+}
+
+/// The most conditions whose order is chosen.
+const MOST_ORDERED: usize = 8;
+
 impl<'a> Planner<'a> {
-    /// Plans conditions that apply in order. `elements` is the move that found the nodes, if they are all elements.
-    pub(super) fn filters(
-        &self,
-        conditions: &[Condition],
-        nodes: &Estimate<'a>,
-        elements: Option<&Move>,
-    ) -> (Vec<FilterPlan>, Vec<Score>) {
-        let mut left = nodes.clone();
-        let plan = |condition: &Condition| {
-            let planned = self.filter(condition, &left, elements);
-            left = left.clone().scaled(left.share(condition));
-            planned
+    /// Plans conditions that must all hold, in the order in which they are best tested.
+    pub(super) fn filters(&self, conditions: &[Condition], tested: &Tested<'_, 'a>) -> Vec<Planned> {
+        let mut left = tested.clone();
+        let plan = |place: usize| {
+            let (plan, score) = self.filter(&conditions[place], &left);
+            (left.form, left.nodes) = (plan.gives(left.form), left.nodes.clone().filtered(&conditions[place..=place]));
+            Planned { plan, score, place }
         };
-        conditions.iter().map(plan).unzip()
+        self.order(conditions, tested).into_iter().map(plan).collect()
     }
 
-    fn filter(&self, condition: &Condition, nodes: &Estimate<'a>, elements: Option<&Move>) -> (FilterPlan, Score) {
-        let total = |scores: Vec<Score>| scores.into_iter().fold(Score::default(), |sum, score| sum + score);
+    /// A condition comes the earlier the less it costs for each node that it removes. One that can fail never comes
+    /// before one that is written before it, which may be its guard.
+    fn order(&self, conditions: &[Condition], tested: &Tested<'_, 'a>) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..conditions.len()).collect();
+        if !(2..=MOST_ORDERED).contains(&conditions.len()) || self.preferences.is_disabled(Strategy::OrderPredicates) {
+            return order;
+        }
+        let removed = |condition| {
+            (tested.nodes.rows() - tested.nodes.clone().filtered(std::slice::from_ref(condition)).rows()).max(1e-3)
+        };
+        let mut ranks: Vec<f64> =
+            conditions.iter().map(|condition| self.rough_cost(condition, &tested.nodes) / removed(condition)).collect();
+        for place in
+            (0..conditions.len()).filter(|&place| !cannot_fail(&conditions[place], self.logical.module.dialect))
+        {
+            ranks[place] = ranks[..=place].iter().copied().fold(0.0, f64::max);
+        }
+        order.sort_by(|&a, &b| ranks[a].total_cmp(&ranks[b]));
+        order
+    }
+
+    /// What a condition costs on its own, without planning its joins.
+    fn rough_cost(&self, condition: &Condition, nodes: &Estimate<'a>) -> f64 {
+        match condition {
+            Condition::All(parts) | Condition::Any(parts) => {
+                parts.iter().map(|part| self.rough_cost(part, nodes)).sum()
+            }
+            Condition::Not(inner) => self.rough_cost(inner, nodes),
+            Condition::Test(test) => match test.path.as_deref() {
+                Some(steps) => {
+                    (nodes.rows() + nodes.followed(steps).rows())
+                        * self.preferences.costs.staircase
+                        * steps.len().max(1) as f64
+                }
+                None => self.walking_cost(None, nodes),
+            },
+        }
+    }
+
+    fn filter(&self, condition: &Condition, tested: &Tested<'_, 'a>) -> (FilterPlan, Score) {
+        let combining = Score { disfavour: 0, cost: tested.nodes.rows() * self.preferences.costs.merge };
         match condition {
             Condition::All(all) => {
-                let (plans, scores) = self.filters(all, nodes, elements);
-                (FilterPlan::All(plans), total(scores))
+                let planned = self.filters(all, tested);
+                let score = planned.iter().fold(Score::default(), |sum, part| sum + part.score);
+                (FilterPlan::All(planned.into_iter().map(|part| part.plan).collect()), score)
             }
             Condition::Any(any) => {
-                let (plans, scores) = any.iter().map(|part| self.filter(part, nodes, elements)).unzip();
-                (FilterPlan::Any(plans), total(scores))
+                let (mut rest, mut score) = (tested.clone(), combining);
+                let plan = |part: &Condition| {
+                    let (plan, own) = self.filter(part, &rest);
+                    rest.nodes = rest.nodes.clone().filtered(&[Condition::Not(Box::new(part.clone()))]);
+                    (rest.form, score) =
+                        (if rest.form == Form::Whole { Form::Columns } else { rest.form }, score + own + combining);
+                    plan
+                };
+                (FilterPlan::Any(any.iter().map(plan).collect()), score)
             }
             Condition::Not(inner) => {
-                let (plan, score) = self.filter(inner, nodes, elements);
-                (FilterPlan::Not(Box::new(plan)), score)
+                let (plan, score) = self.filter(inner, tested);
+                (FilterPlan::Not(Box::new(plan)), score + combining)
             }
             Condition::Test(test) => {
-                let (plan, score) = self.test(test, nodes, nodes.rows() * nodes.share(condition), elements);
+                let (plan, score) =
+                    self.test(test, tested, tested.nodes.clone().filtered(std::slice::from_ref(condition)).rows());
                 (FilterPlan::Test(Box::new(plan)), score)
             }
         }
     }
 
-    fn test(&self, test: &Test, nodes: &Estimate<'a>, rows: f64, elements: Option<&Move>) -> (TestPlan, Score) {
-        let steps = test.path.as_deref();
+    fn test(&self, test: &Test, tested: &Tested<'_, 'a>, rows: f64) -> (TestPlan, Score) {
+        let (steps, nodes, costs) = (test.path.as_deref(), &tested.nodes, &self.preferences.costs);
         let (field, targets) = (steps.and_then(Field::of), nodes.followed(steps.unwrap_or(&[])));
         let comparing = test.comparison.as_ref().map_or(0.0, |_| self.comparing(&targets));
-        let column = field.as_ref().map(|field| self.field_cost(field, nodes) + comparing).ok_or(NO_FIELD);
-        let by_value =
-            value::offer(self.statistics, field.as_ref(), test.comparison.as_ref(), &targets, column.unwrap_or(0.0));
+        let convert = if tested.form == Form::Rows { nodes.rows() * costs.to_columns } else { 0.0 };
+        let column = field.as_ref().map(|field| convert + self.field_cost(field, nodes) + comparing).ok_or(NO_FIELD);
+        let by_value = value::offer(
+            self.statistics,
+            costs,
+            field.as_ref(),
+            test.comparison.as_ref(),
+            &targets,
+            column.unwrap_or(0.0),
+        );
         let offers = [
             (Strategy::Navigate, Ok(self.walking_cost(steps, nodes))),
             (Strategy::Summary, column),
@@ -147,7 +203,7 @@ impl<'a> Planner<'a> {
         });
         let mut scored: Vec<_> = scored.collect();
         if let Some((score, strategy, join)) =
-            steps.zip(elements).and_then(|(steps, elements)| self.semi_join(steps, nodes, elements))
+            steps.and_then(|steps| self.semi_join(steps, test.comparison.as_ref(), tested))
         {
             let score = score + Score { disfavour: 0, cost: comparing };
             if scored.iter().all(|(other, _)| score < *other) {
@@ -160,8 +216,20 @@ impl<'a> Planner<'a> {
         }
         let (score, (winner, method)) =
             best(scored).unwrap_or((Score::default(), (Strategy::Navigate, TestMethod::Each)));
-        let choice = self.choice(self.spelling(&test.expr), rows, winner, offers);
-        (TestPlan { choice, expr: test.expr.clone(), comparison: test.comparison.clone(), method }, score)
+        // A test that a rewrite has made is not in the query's text.
+        let detail = steps
+            .and_then(<[Step]>::first)
+            .filter(|_| test.expr.span.end == 0)
+            .map_or_else(|| self.spelling(&test.expr), |step| step.to.to_string());
+        (
+            TestPlan {
+                choice: self.choice(detail, rows, winner, offers),
+                expr: test.expr.clone(),
+                comparison: test.comparison.clone(),
+                method,
+            },
+            score,
+        )
     }
 
     /// The join, and the strategy of its first step, which names it. An attribute context would need more than the
@@ -169,8 +237,8 @@ impl<'a> Planner<'a> {
     fn semi_join(
         &self,
         steps: &[Step],
-        nodes: &Estimate<'a>,
-        elements: &Move,
+        comparison: Option<&Comparison>,
+        tested: &Tested<'_, 'a>,
     ) -> Option<(Score, Strategy, TestMethod)> {
         let (_, inner) = steps.split_last()?;
         if steps.iter().any(|step| step.positional.is_some() || step.to.leaves_rows())
@@ -178,42 +246,67 @@ impl<'a> Planner<'a> {
         {
             return None;
         }
-        let (mut forward, mut backward, mut score) = (Vec::new(), Vec::new(), Score::default());
-        let (mut at, mut test): (_, &NodeTest) = (nodes.clone(), &elements.test);
+        let (mut forward, mut backward, mut score, mut sets) = (Vec::new(), Vec::new(), Score::default(), Vec::new());
+        let (mut at, mut test, mut form) = (tested.nodes.clone(), &tested.elements?.test, tested.form);
         for step in steps {
-            let (there, there_score) = self.steps(std::slice::from_ref(step), &at, Form::Rows);
-            at = at.followed(std::slice::from_ref(step));
+            let route = self.steps(std::slice::from_ref(step), &at, form);
+            forward.extend(route.steps);
+            sets.push((std::mem::replace(&mut at, route.found), std::mem::replace(&mut test, &step.to.test), form));
+            (score, form) = (score + route.score, route.form);
+        }
+        if let Some(comparison) = comparison {
+            (at, form) = (at.compared(comparison), Form::Columns);
+        }
+        for (step, (contexts, test, contexts_form)) in steps.iter().zip(sets).rev() {
             let mut back = Step::bare(inverse(step.to.axis), test.clone());
             back.to.ignores_text = true;
-            let (back, back_score) = self.steps(&[back], &at, Form::Rows);
-            forward.extend(there);
-            backward.extend(back);
-            (score, test) = (score + there_score + back_score, &step.to.test);
+            let route = self.steps(&[back], &at, form);
+            let converting = if (route.form == Form::Rows) == (contexts_form == Form::Rows) {
+                0.0
+            } else {
+                self.preferences.costs.to_columns
+            };
+            score = score
+                + route.score
+                + Score { disfavour: 0, cost: route.found.rows() * (self.preferences.costs.merge + converting) };
+            (at, form) =
+                (route.found.within(&contexts), if contexts_form == Form::Rows { Form::Rows } else { Form::Columns });
+            backward.splice(..0, route.steps);
         }
         Some((score, forward.first()?.choice.strategy, TestMethod::SemiJoin { forward, backward }))
     }
 
     fn comparing(&self, targets: &Estimate<'_>) -> f64 {
-        targets.rows() * COLUMN + targets.rows().min(targets.distinct() * self.statistics.segments()) * COMPARE
+        let costs = &self.preferences.costs;
+        targets.rows() * costs.merge * 2.0 + targets.distinct().0 * self.statistics.segments() * costs.compare
     }
 
     /// The cost of finding a field's entries for each of `nodes`.
     pub(super) fn field_cost(&self, field: &Field, nodes: &Estimate<'a>) -> f64 {
-        let (targets, related) =
-            field.up.iter().chain(&field.down).fold((nodes.clone(), 1.0), |(at, related), to| {
-                (at.moved(to), related * at.related_paths(to).max(1.0))
-            });
-        let pairs = nodes.paths() * related * self.statistics.segments();
-        pairs * PATH * 20.0 + gallop(nodes.rows() * related, targets.column_rows()) + targets.rows() * COLUMN
+        let (costs, mut targets, mut related) = (&self.preferences.costs, nodes.clone(), 1.0);
+        let mut searched = 0.0;
+        for to in field.up.iter().chain(&field.down) {
+            searched += related * targets.related_paths(&Move { test: NodeTest::Any, ..to.clone() });
+            (related, targets) = (related * targets.related_paths(to), targets.moved(to));
+        }
+        let matching = nodes.strands() * ((related + 1.0) * costs.pair + searched * costs.path);
+        matching
+            + costs.gallop(nodes.rows() * related, targets.column_rows())
+            + (nodes.rows() + targets.rows()) * costs.column
     }
 
     /// The cost of evaluating an expression, with these steps if it is a path, for each of `nodes`.
     pub(super) fn walking_cost(&self, steps: Option<&[Step]>, nodes: &Estimate<'a>) -> f64 {
-        let (mut at, mut cost, mut repeats) = (nodes.clone(), nodes.rows() * EVALUATE + risk(self.statistics), 1.0);
+        let (costs, mut at, mut repeats) = (&self.preferences.costs, nodes.clone(), 1.0);
+        let touched =
+            if self.statistics.is_stored() { (nodes.rows() / self.statistics.segments()).min(1.0) } else { 0.0 };
+        let checking = touched * Estimate::all(self.statistics, &NodeTest::Any).rows() * 26.0 * costs.byte;
+        let mut cost =
+            nodes.rows() * costs.evaluate * if steps.is_some() { 1.0 } else { 3.0 } + checking + risk(self.statistics);
         for step in steps.unwrap_or(&[]) {
-            let visited = at.pairs(&Move { test: NodeTest::Any, ..step.to.clone() }) * repeats;
-            let pairs = at.pairs(&step.to) * repeats;
-            cost += visited * VISIT + pairs * step.conditions.len() as f64 * EVALUATE;
+            let (visited, pairs) =
+                (at.pairs(&Move { test: NodeTest::Any, ..step.to.clone() }) * repeats, at.pairs(&step.to) * repeats);
+            cost += visited * costs.evaluate_visit * 2.0 + pairs * step.conditions.len() as f64 * costs.evaluate;
             repeats = (pairs / at.moved(&step.to).rows().max(1.0)).max(1.0);
             at = at.followed(std::slice::from_ref(step));
         }

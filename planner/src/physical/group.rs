@@ -142,14 +142,15 @@ impl<'a> Planner<'a> {
 
         let (count, segments) = (members.rows().max(1.0), self.statistics.segments());
         let targets = steps.as_deref().filter(|_| counted.is_none()).map(|steps| members.followed(steps));
-        let (values, distinct_each) =
-            targets.map_or((count, (count / segments).sqrt()), |targets| (targets.rows(), targets.distinct()));
-        let distinct_each = distinct_each.min(values / segments).max(1.0);
-        // The more of a segment's values are distinct, the fewer of them the next segment repeats.
-        let distinct = distinct_each * segments.powf((distinct_each * segments / values.max(1.0)).min(1.0));
+        // Of a computed value nothing is known but that counts take few values.
+        let unknown = if counted.is_some() { 10.0 } else { count.sqrt() };
+        let (values, (distinct_each, distinct), changes) = match &targets {
+            Some(targets) => (targets.rows(), targets.distinct(), targets.changes()),
+            None => (count, (unknown.min(count / segments), unknown), 1.0),
+        };
         let above = field.as_ref().is_some_and(|field| field.up.iter().any(|to| to.axis != Axis::Itself));
-        let changes = if above { (values / count).min(1.0) } else { 1.0 };
-        let sizes = OperandSizes { values_each: (values / count).max(1.0), distinct_each, distinct, changes };
+        let values_each = if above { 1.0 } else { values / count };
+        let sizes = OperandSizes { values_each, distinct_each, distinct, changes: changes * (values / count).min(1.0) };
 
         let choice = self.choose(self.spelling(expr), if above { count } else { values }, offers);
         let source = match field.filter(|_| choice.strategy == Strategy::Summary) {
@@ -203,22 +204,26 @@ impl<'a> Planner<'a> {
         operands: &Operands<'_, 'a>,
     ) -> LevelQuestion {
         let facts = |(key, &operand): (&Key, &usize)| {
-            let OperandSizes { distinct_each, distinct, changes, .. } = operands.sizes[operand];
+            let OperandSizes { distinct_each, distinct, changes, values_each } = operands.sizes[operand];
             let own = |field: &Field| {
                 field.up.is_empty()
                     && matches!(&field.down[..], [to] if matches!(to.axis, Axis::Child | Axis::Attribute))
             };
             let is_own_leaf = key.window.is_none()
                 && matches!(&operands.plans[operand].source, OperandSource::Column(field) if own(field));
-            KeyFacts { distinct_each, distinct, changes, is_own_leaf }
+            KeyFacts { distinct_each, distinct, changes, is_own_leaf, is_ragged: (values_each - 1.0).abs() > 1e-6 }
         };
-        let pairs = outer.pairs * keys.iter().map(|&key| operands.sizes[key].values_each).product::<f64>();
+        let pairs = outer.pairs * keys.iter().map(|&key| operands.sizes[key].values_each.max(1.0)).product::<f64>();
         let cells = outer.groups * keys.iter().map(|&key| operands.sizes[key].distinct).product::<f64>();
         LevelQuestion {
             outer_pairs: outer.pairs,
             pairs,
             outer_groups: outer.groups,
-            groups: cells.min(pairs).max(1.0),
+            // Of the combinations of several keys, only some occur.
+            groups: if outer.is_top && keys.len() < 2 { cells.min(pairs) } else { -cells * (-pairs / cells).exp_m1() }
+                .max(1.0),
+            costs: self.preferences.costs,
+            all_rows: Estimate::all(self.statistics, &NodeTest::Any).rows(),
             segments: self.statistics.segments(),
             entries_each: entries_each(level),
             risk: crate::strategy::cost::risk(self.statistics),
@@ -246,6 +251,7 @@ impl<'a> Planner<'a> {
         let extremes =
             level.aggregates.iter().filter(is_extreme).count() as f64 * question.groups * members_each.sqrt();
         let question = WindowQuestion {
+            costs: self.preferences.costs,
             entries,
             overlap,
             results: entries * windows / values.distinct * overlap.sqrt(),

@@ -4,6 +4,7 @@ mod filter;
 mod group;
 mod join;
 mod path;
+mod turns;
 
 use std::cell::Cell;
 
@@ -120,10 +121,15 @@ impl PhysicalPlan {
 
 impl<'a> Planner<'a> {
     fn members(&self, members: &Members) -> (MembersPlan, Estimate<'a>) {
-        let (path, found) = self.selection(&members.selection);
+        let (mut path, route) = self.selection(&members.selection);
         let elements = members.selection.steps.last().map(|step| &step.to).filter(|to| to.gives_elements());
-        let (filters, _) = self.filters(&members.conditions, &found, elements);
-        (MembersPlan { path, filters }, found.filtered(&members.conditions))
+        let filters = self
+            .filters(&members.conditions, &filter::Tested { nodes: route.found.clone(), form: route.form, elements });
+        path.rewrites.extend((!filters.is_sorted_by_key(|filter| filter.place)).then_some(Strategy::OrderPredicates));
+        (
+            MembersPlan { path, filters: filters.into_iter().map(|filter| filter.plan).collect() },
+            route.found.filtered(&members.conditions),
+        )
     }
 
     fn operator(&self) -> OperatorId {

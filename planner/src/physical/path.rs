@@ -1,6 +1,7 @@
 //! Plans the steps of a path: the cheapest way through them, with the changes of form between.
 
-use super::{Choice, FilterPlan, Planner, Score, best};
+use super::filter::{Planned, Tested};
+use super::{Choice, FilterPlan, Planner, Score, best, turns};
 use crate::estimate::Estimate;
 use crate::logical::{Move, PositionRange, Selection, Step, Twig};
 use crate::strategy::{self, Form, StepOffer, StepQuestion, StepSizes, Strategy};
@@ -13,6 +14,10 @@ pub struct PathPlan {
     pub input: Option<Expr>,
     /// The steps, in order.
     pub steps: Vec<StepPlan>,
+    /// Whether the summary shows that it finds nothing, so that no step runs.
+    pub is_empty: bool,
+    /// The rewrites that gave it this form.
+    pub rewrites: Vec<Strategy>,
 }
 
 /// One operator from a set of nodes to another, and the filters after it.
@@ -54,8 +59,16 @@ struct Stage<'s, 'a> {
     found: Estimate<'a>,
     sizes: StepSizes,
     twig: Option<(Twig, f64, f64)>,
-    filters: Vec<FilterPlan>,
-    filter_scores: Vec<Score>,
+    filters: Vec<Planned>,
+}
+
+/// The plan for some steps, and what comes of it.
+pub(super) struct Route<'a> {
+    pub(super) steps: Vec<StepPlan>,
+    pub(super) score: Score,
+    pub(super) found: Estimate<'a>,
+    pub(super) form: Form,
+    pub(super) reordered: bool,
 }
 
 /// The best way from one step, with its contexts in one form, to the end.
@@ -68,11 +81,39 @@ struct Way {
 }
 
 impl<'a> Planner<'a> {
-    pub(super) fn selection(&self, selection: &Selection) -> (PathPlan, Estimate<'a>) {
-        let from = self.guess(selection.input.as_ref());
-        let form = if selection.input.is_some() { Form::Rows } else { Form::Whole };
-        let plan = PathPlan { input: selection.input.clone(), steps: self.steps(&selection.steps, &from, form).0 };
-        (plan, from.followed(&selection.steps))
+    /// The best of the path as it is written and of its turns.
+    pub(super) fn selection(&self, selection: &Selection) -> (PathPlan, Route<'a>) {
+        let (from, is_absolute) = (self.guess(selection.input.as_ref()), selection.input.is_none());
+        let (form, allows) =
+            (if is_absolute { Form::Whole } else { Form::Rows }, |rewrite| !self.preferences.is_disabled(rewrite));
+        let is_empty = is_absolute
+            && allows(Strategy::ProveEmpty)
+            && self.statistics.has_every_path()
+            && from.leads_nowhere(&selection.steps);
+        let written = self.steps(&selection.steps, &from, form);
+        let found = written.found.clone();
+        let turns =
+            turns::of(if is_absolute && !is_empty { &selection.steps } else { &[] }, self.logical.module.dialect);
+        let turned = turns.into_iter().filter(|&(rewrite, _)| allows(rewrite)).map(|(rewrite, steps)| {
+            let route = self.steps(&steps, &from, form);
+            // A turn that only gives a forced strategy more to do is no better for that.
+            let disfavour = route.score.disfavour.max(written.score.disfavour)
+                - i64::from(self.preferences.is_forced(rewrite)) * 500;
+            (Score { disfavour, ..route.score }, (Some(rewrite), route))
+        });
+        let turned = best(turned).filter(|(score, _)| {
+            *score < written.score && (score.disfavour < written.score.disfavour || self.preferences.forced.is_empty())
+        });
+        let (rewrite, mut route) = turned.map_or((None, written), |(_, turned)| turned);
+        let rewrites = rewrite
+            .into_iter()
+            .chain(route.reordered.then_some(Strategy::OrderPredicates))
+            .chain(is_empty.then_some(Strategy::ProveEmpty))
+            .collect();
+        (
+            PathPlan { input: selection.input.clone(), steps: std::mem::take(&mut route.steps), is_empty, rewrites },
+            Route { found, ..route },
+        )
     }
 
     /// Estimates the nodes of a selection's input, which the plain evaluator gives.
@@ -94,8 +135,8 @@ impl<'a> Planner<'a> {
         }
     }
 
-    pub(super) fn steps(&self, steps: &[Step], from: &Estimate<'a>, form: Form) -> (Vec<StepPlan>, Score) {
-        let mut at = from.clone();
+    pub(super) fn steps(&self, steps: &[Step], from: &Estimate<'a>, form: Form) -> Route<'a> {
+        let mut at = Tested { nodes: from.clone(), form, elements: None };
         let stages: Vec<Stage<'_, 'a>> = (0..steps.len()).map(|first| self.stage(&steps[first..], &mut at)).collect();
         let mut ways: Vec<[Option<(Score, Way)>; 4]> = vec![[None; 4]; stages.len() + 1];
         for place in (0..stages.len()).rev() {
@@ -117,27 +158,53 @@ impl<'a> Planner<'a> {
             plans.push(self.step_plan(&stages[next.0..way.next.0], next.1, way));
             next = way.next;
         }
-        (plans, score)
+        let reordered = stages.iter().any(|stage| !stage.filters.is_sorted_by_key(|filter| filter.place));
+        Route { steps: plans, score, found: at.nodes, form: next.1, reordered }
     }
 
     /// Describes the first of `steps`, and moves `at` past it.
-    fn stage<'s>(&self, steps: &'s [Step], at: &mut Estimate<'a>) -> Stage<'s, 'a> {
-        let step = &steps[0];
-        let (sizes, found) = (StepSizes::new(self.statistics, at, step), at.positioned(step));
+    fn stage<'s>(&self, steps: &'s [Step], at: &mut Tested<'s, 'a>) -> Stage<'s, 'a> {
+        let (step, from) = (&steps[0], at.nodes.clone());
+        let (sizes, found) = (StepSizes::new(self.statistics, &from, step), from.positioned(step));
         let twig = Twig::of(steps).map(|twig| {
             let candidates = twig.arcs.iter().map(|(_, to)| Estimate::all(self.statistics, &to.test).rows()).sum();
-            let matches = at.followed(&steps[..twig.spine]).rows();
+            let (last, before) = steps[..twig.spine].split_last().unwrap_or((step, &[]));
+            let absorbed = last.conditions.iter().enumerate().filter(|(place, _)| !twig.rest.contains(place));
+            let matches = absorbed
+                .fold(from.followed(before).positioned(last), |left, (_, own)| left.filtered(std::slice::from_ref(own)))
+                .rows();
             (twig, candidates, matches)
         });
-        let (filters, filter_scores) =
-            self.filters(&step.conditions, &found, Some(&step.to).filter(|to| to.gives_elements()));
-        let from = std::mem::replace(at, found.clone().filtered(&step.conditions));
-        Stage { step, from, found, sizes, twig, filters, filter_scores }
+        // Filters are planned once, for the form that the step is most likely to give.
+        let form = match at.form {
+            _ if step.to.leaves_rows() => Form::Nodes,
+            Form::Whole if step.to.is_downward() && step.positional.is_none() => Form::Whole,
+            Form::Whole | Form::Columns
+                if (step.to.is_downward() || step.to.is_upward()) && step.positional.is_none() =>
+            {
+                Form::Columns
+            }
+            _ => Form::Rows,
+        };
+        *at = Tested { nodes: found.clone(), form, elements: Some(&step.to).filter(|to| to.gives_elements()) };
+        let filters = self.filters(&step.conditions, at);
+        (at.nodes, at.form) = (
+            found.clone().filtered(&step.conditions),
+            filters.iter().fold(form, |form, filter| filter.plan.gives(form)),
+        );
+        Stage { step, from, found, sizes, twig, filters }
     }
 
     fn offers(&self, stage: &Stage<'_, 'a>, form: Form) -> Vec<(Strategy, Result<StepOffer, String>)> {
         let twig = stage.twig.as_ref().map(|(twig, candidates, matches)| (twig, *candidates, *matches));
-        let question = StepQuestion { statistics: self.statistics, step: stage.step, twig, form, sizes: &stage.sizes };
+        let question = StepQuestion {
+            statistics: self.statistics,
+            costs: &self.preferences.costs,
+            step: stage.step,
+            twig,
+            form,
+            sizes: &stage.sizes,
+        };
         strategy::for_steps()
             .into_iter()
             .map(|(strategy, offer)| (strategy, self.available(strategy, offer(&question))))
@@ -148,17 +215,24 @@ impl<'a> Planner<'a> {
     fn way(&self, stages: &[Stage<'_, 'a>], place: usize, strategy: Strategy, offer: StepOffer) -> (Score, Way) {
         let twig = stages[place].twig.as_ref().map(|(twig, ..)| twig).filter(|_| offer.runs_twig);
         let next = place + twig.map_or(1, |twig| twig.spine);
-        let last = &stages[next - 1];
-        let kept: Vec<usize> = twig.map_or_else(|| (0..last.filters.len()).collect(), |twig| twig.rest.clone());
-        let own = self.score(strategy, twig.map_or(1, |twig| 2 * twig.arcs.len() - twig.spine), offer.cost);
-        let score = kept.iter().fold(own, |score, &filter| score + last.filter_scores[filter]);
-        let form = kept.iter().fold(offer.gives, |form, &filter| last.filters[filter].gives(form));
+        let kept = || {
+            stages[next - 1].filters.iter().filter(|filter| twig.is_none_or(|twig| twig.rest.contains(&filter.place)))
+        };
+        // Filters that read columns must first have the rows put back into them.
+        let converts = offer.gives == Form::Rows
+            && kept().next().is_some_and(|filter| filter.plan.gives(Form::Rows) == Form::Columns);
+        let converting = if converts { stages[next - 1].found.rows() * self.preferences.costs.to_columns } else { 0.0 };
+        let own =
+            self.score(strategy, twig.map_or(1, |twig| 2 * twig.arcs.len() - twig.spine), offer.cost + converting);
+        let (score, form) =
+            kept().fold((own, offer.gives), |(score, form), filter| (score + filter.score, filter.plan.gives(form)));
         (score, Way { strategy, offer, next: (next, form) })
     }
 
     fn step_plan(&self, covered: &[Stage<'_, 'a>], form: Form, way: Way) -> StepPlan {
         let (first, last) = (&covered[0], &covered[covered.len() - 1]);
-        let (mut detail, mut rows, mut filters) = (first.step.to.to_string(), first.found.rows(), last.filters.clone());
+        let (mut detail, mut rows) = (first.step.to.to_string(), first.found.rows());
+        let mut filters: Vec<&Planned> = last.filters.iter().collect();
         let work = match (&first.twig, &first.step.positional) {
             (Some((twig, _, matches)), _) if way.offer.runs_twig => {
                 let spine: Vec<String> = covered.iter().map(|stage| stage.step.to.to_string()).collect();
@@ -166,7 +240,8 @@ impl<'a> Planner<'a> {
                     .absorbed
                     .iter()
                     .fold(spine.join("/"), |path, branch| format!("{path}[{}]", self.spelling(branch)));
-                (rows, filters) = (*matches, twig.rest.iter().map(|&filter| last.filters[filter].clone()).collect());
+                rows = *matches;
+                filters.retain(|filter| twig.rest.contains(&filter.place));
                 StepWork::Twig(twig.clone())
             }
             (_, Some(positional)) => {
@@ -175,8 +250,11 @@ impl<'a> Planner<'a> {
                 match positional.simple.as_ref().filter(|_| way.strategy == Strategy::Positional) {
                     Some((before, range)) => {
                         let counted = Step { to: first.step.to.clone(), positional: None, conditions: before.clone() };
-                        let counted =
-                            if before.is_empty() { Vec::new() } else { self.steps(&[counted], &first.from, form).0 };
+                        let counted = if before.is_empty() {
+                            Vec::new()
+                        } else {
+                            self.steps(&[counted], &first.from, form).steps
+                        };
                         StepWork::Range { to: first.step.to.clone(), range: *range, counted, whole }
                     }
                     None => StepWork::Each(whole),
@@ -189,6 +267,10 @@ impl<'a> Planner<'a> {
             .into_iter()
             .map(|(strategy, offer)| (strategy, offer.map(|offer| offer.cost)))
             .collect();
-        StepPlan { choice: self.choice(detail, rows, way.strategy, offers), work, filters }
+        StepPlan {
+            choice: self.choice(detail, rows, way.strategy, offers),
+            work,
+            filters: filters.into_iter().map(|filter| filter.plan.clone()).collect(),
+        }
     }
 }

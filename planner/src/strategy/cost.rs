@@ -1,46 +1,107 @@
-//! What the elementary operations cost, in nanoseconds of one core.
+//! What the elementary operations cost. Every offer is a sum of these, each times an estimated count.
 
-/// Looking at one path of one segment's summary.
-pub(crate) const PATH: f64 = 6.0;
-/// One entry of a column, in a merge or a copy.
-pub(crate) const COLUMN: f64 = 1.5;
-/// One row looked up in the node table.
-pub(crate) const ROW: f64 = 4.0;
-/// Changing one node between path order and document order.
-pub(crate) const CONVERT: f64 = 5.0;
-/// One node visited by walking the tree.
-pub(crate) const VISIT: f64 = 14.0;
-/// Starting a walk.
-pub(crate) const WALK: f64 = 30.0;
-/// One call of the plain evaluator.
-pub(crate) const EVALUATE: f64 = 120.0;
-/// Checking one byte of a mapped file that has not been read yet.
-pub(crate) const CHECK_BYTE: f64 = 0.12;
-/// Comparing one distinct value with a constant.
-pub(crate) const COMPARE: f64 = 30.0;
-/// One step of a binary search or a tree descent.
-pub(crate) const SEARCH: f64 = 5.0;
-/// Decoding or intersecting one list of the value index.
-pub(crate) const LIST: f64 = 80.0;
-/// Finding a value in a hash table by its text.
-pub(crate) const INTERN: f64 = 45.0;
-/// Finding a group in an array.
-pub(crate) const DENSE: f64 = 1.5;
-/// Finding a group in a hash table.
-pub(crate) const HASH: f64 = 7.0;
-/// Sorting, writing and merging one entry of a partial state.
-pub(crate) const ENTRY: f64 = 200.0;
+use crate::statistics::Statistics;
+
+macro_rules! costs {
+    ($($(#[$doc:meta])* $name:ident: $value:literal,)*) => {
+        /// Nanoseconds of a whole run, for one operation of each kind. The benchmark's `calibrate` section measures them.
+        #[derive(Clone, Copy, Debug)]
+        pub struct Costs {
+            $($(#[$doc])* pub(crate) $name: f64,)*
+        }
+
+        impl Default for Costs {
+            fn default() -> Costs {
+                Costs { $($name: $value,)* }
+            }
+        }
+
+        impl Costs {
+            /// Each with its name, for calibration.
+            pub fn entries(&mut self) -> Vec<(&'static str, &mut f64)> {
+                vec![$((stringify!($name), &mut self.$name),)*]
+            }
+        }
+    };
+}
+
+costs! {
+    /// Looking at one path of one segment's summary.
+    path: 4.0,
+    /// Setting up the merge of two columns.
+    pair: 100.0,
+    /// One entry of a column, in a copy.
+    column: 1.0,
+    /// One entry of a column, in a merge.
+    merge: 2.0,
+    /// Putting one node from path order into document order.
+    to_rows: 2.0,
+    /// Putting one node from document order into path order.
+    to_columns: 8.0,
+    /// Checking one byte of a mapped file that has not been read yet.
+    byte: 0.08,
+    /// One node visited by walking the tree.
+    visit: 14.0,
+    /// Starting a walk, or keeping a node that it finds.
+    walk: 30.0,
+    /// Remembering that a node has been visited.
+    remember: 20.0,
+    /// One call of the plain evaluator.
+    evaluate: 80.0,
+    /// One node that the plain evaluator visits.
+    evaluate_visit: 10.0,
+    /// Comparing one distinct value with a constant.
+    compare: 10.0,
+    /// One step of a binary search.
+    search: 2.0,
+    /// One context or result of a staircase join.
+    staircase: 3.0,
+    /// One entry of either list of a stack-tree join.
+    stack_tree: 4.0,
+    /// One candidate of a twig join.
+    twigstack: 15.0,
+    /// One candidate of a path join.
+    pathid: 10.0,
+    /// One context or candidate of a positional join.
+    positional: 20.0,
+    /// One query of the relational interval tree.
+    ritree: 150.0,
+    /// One look-up in the proxy index.
+    proxy: 40.0,
+    /// One search of a level's list.
+    prelevel: 20.0,
+    /// One relative worked out from a BIRD number.
+    bird: 50.0,
+    /// One relative worked out from a Dewey label.
+    dewey: 80.0,
+    /// Decoding or intersecting one list of the value index.
+    list: 80.0,
+    /// Finding a value in a hash table by its text.
+    intern: 25.0,
+    /// Adding a member to a group that is found in an array.
+    dense: 4.0,
+    /// Adding a member to a group that is found in a hash table.
+    hash: 7.0,
+    /// Sorting, writing and merging one entry of a partial state.
+    entry: 100.0,
+    /// Finishing and writing one group.
+    record: 200.0,
+    /// Sorting one entry under a window's number.
+    window: 200.0,
+}
 
 /// What a strategy that is slow on many nodes is charged for each segment of a scan, since later chunks may hold far
 /// more of them than the first one showed.
 const SURPRISE: f64 = 20_000.0;
 
 /// The charge for relying on an estimate.
-pub(crate) fn risk(statistics: &dyn crate::statistics::Statistics) -> f64 {
+pub(crate) fn risk(statistics: &dyn Statistics) -> f64 {
     if statistics.is_stored() { 0.0 } else { SURPRISE * statistics.segments() }
 }
 
-/// What it takes to find each of `few` things among `many` in order.
-pub(crate) fn gallop(few: f64, many: f64) -> f64 {
-    (few * SEARCH * (many / few.max(1.0) + 2.0).log2()).min((few + many) * COLUMN)
+impl Costs {
+    /// What it takes to find each of `few` things among `many` in order.
+    pub(crate) fn gallop(&self, few: f64, many: f64) -> f64 {
+        few * self.merge + (few * self.search * 2.0 * (many / few.max(1.0) + 1.0).log2()).min(many * self.merge)
+    }
 }

@@ -1,6 +1,5 @@
 //! `group-merge`: intersects each outer group with the list of members of each value.
 
-use super::cost::{ENTRY, HASH, LIST};
 use super::{LevelQuestion, Offer};
 
 pub(super) fn offer(level: &LevelQuestion) -> Offer<f64> {
@@ -8,7 +7,8 @@ pub(super) fn offer(level: &LevelQuestion) -> Offer<f64> {
     if !key.is_own_leaf {
         return Err("the key is no child or attribute of the member");
     }
-    let outer_each = level.outer_groups.min(level.outer_pairs / level.segments);
-    let lists = key.distinct_each * (outer_each + 1.0) * level.segments * LIST;
-    Ok(level.interning() + lists + (level.outer_pairs + level.pairs) * HASH * 3.0 + level.groups * ENTRY)
+    let (costs, outer_each) = (&level.costs, level.outer_groups.min(level.outer_pairs / level.segments));
+    let lists =
+        key.distinct_each * (outer_each + 4.0) * level.segments * costs.list + level.all_rows * 30.0 * costs.byte;
+    Ok(level.interning() + lists + (level.outer_pairs + level.pairs) * costs.hash * 4.0 + level.finishing(level.groups))
 }

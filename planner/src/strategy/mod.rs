@@ -29,6 +29,7 @@ pub(crate) mod value;
 mod window_repeat;
 mod window_roll;
 
+pub use self::cost::Costs;
 pub(crate) use self::question::{
     Form, JoinQuestion, KeyFacts, LevelQuestion, Offer, StepOffer, StepQuestion, StepSizes, WindowQuestion,
 };
@@ -125,6 +126,10 @@ strategies! {
     UnnestJoin "unnest-join" Rewrite None, "makes a join, semijoin or antijoin of a correlated subquery";
     BinaryGroup "binary-group" Rewrite None, "takes an aggregate of a join without listing its matches";
     FuseDescendant "fuse-descendant" Rewrite None, "makes one descendant step of // and the step after it";
+    ReverseToForward "reverse-to-forward" Rewrite None, "finds parents or ancestors first, and keeps those with a match below";
+    JoinUpward "join-upward" Rewrite None, "filters the lower step first, and tests the upper one only above what is left";
+    OrderPredicates "order-predicates" Rewrite None, "tests first what removes the most for the least";
+    ProveEmpty "prove-empty" Rewrite None, "skips a path that the summary shows to lead nowhere";
     PruneHaving "prune-having" Rewrite None, "spares the work below groups that cannot pass having";
 }
 
@@ -179,6 +184,8 @@ pub struct Preferences {
     pub forced: Vec<Strategy>,
     /// Used only where nothing else can do the work.
     pub disabled: Vec<Strategy>,
+    /// What offers are worked out from.
+    pub costs: Costs,
 }
 
 impl Preferences {

@@ -1,13 +1,17 @@
 //! `navigate`: follows the node table from each context. It runs any step, so it never declines.
 
-use super::cost::{EVALUATE, VISIT, WALK, risk};
+use super::cost::risk;
 use super::{Form, Offer, StepOffer, StepQuestion};
 use crate::syntax::NodeTest;
 
 pub(super) fn offer(question: &StepQuestion<'_>) -> Offer<StepOffer> {
-    let (sizes, to) = (question.sizes, &question.step.to);
+    let (StepQuestion { sizes, costs, .. }, to) = (question, &question.step.to);
     let cost = match &question.step.positional {
-        None => sizes.contexts * WALK + sizes.on_axis * VISIT,
+        None if to.is_downward() => (sizes.contexts + sizes.found) * costs.walk + sizes.on_axis * costs.visit,
+        None => {
+            (sizes.contexts + sizes.found) * costs.walk
+                + (sizes.contexts + sizes.on_axis) * (costs.visit + costs.remember)
+        }
         Some(positional) => {
             let counted = match &positional.simple {
                 Some((before, range)) if before.is_empty() && !range.from_end => {
@@ -15,10 +19,14 @@ pub(super) fn offer(question: &StepQuestion<'_>) -> Offer<StepOffer> {
                 }
                 _ => sizes.pairs,
             };
-            sizes.contexts * EVALUATE + counted * (EVALUATE / 2.0 + VISIT * sizes.on_axis / sizes.found.max(1.0))
+            let visited = counted * (sizes.on_axis / sizes.found.max(1.0)).max(1.0);
+            let tested =
+                if positional.simple.as_ref().is_some_and(|(before, _)| before.is_empty()) { 0.0 } else { counted };
+            (sizes.contexts + tested) * costs.evaluate + visited * costs.evaluate_visit
         }
     };
     let keeps_text = question.form == Form::Nodes && to.test == NodeTest::Any && !to.ignores_text;
     let gives = if to.leaves_rows() || keeps_text { Form::Nodes } else { Form::Rows };
-    Ok(StepOffer { cost: cost + question.reading(26.0) + risk(question.statistics), gives, runs_twig: false })
+    let checking = if question.form == Form::Nodes { 0.0 } else { question.reading(26.0) };
+    Ok(StepOffer { cost: cost + checking + risk(question.statistics), gives, runs_twig: false })
 }

@@ -1,15 +1,13 @@
 //! `pathid`: prunes a twig by path ids, and joins what is left.
 
-use super::cost::{CONVERT, ROW};
 use super::twigstack::NO_TWIG;
 use super::{Offer, StepOffer, StepQuestion};
 
 pub(super) fn offer(question: &StepQuestion<'_>) -> Offer<StepOffer> {
     question.on_sets()?;
-    let (twig, candidates, matches) = question.twig.ok_or(NO_TWIG)?;
-    let arcs = twig.arcs.len() as f64;
-    let pruning = (question.sizes.contexts + candidates) * ROW * 2.0 + question.summaries() * arcs * 4.0;
-    let joined = (matches * (arcs + 1.0)).min(candidates + question.sizes.contexts) * ROW * 5.0;
-    let lists = (candidates - question.sizes.candidates) * CONVERT;
-    Ok(StepOffer { runs_twig: true, ..question.join(16.0, lists + pruning + joined)? })
+    let ((twig, candidates, matches), costs) = (question.twig.ok_or(NO_TWIG)?, question.costs);
+    let (arcs, listed) = (twig.arcs.len() as f64, question.sizes.contexts + candidates);
+    let pruning = listed * costs.pathid + candidates * costs.to_rows + question.summaries() * arcs * 4.0;
+    let joined = (matches * (arcs + 1.0)).min(listed) * costs.twigstack;
+    Ok(StepOffer { runs_twig: true, ..question.join(question.reading(16.0), pruning + joined)? })
 }

@@ -1,11 +1,11 @@
 //! `positional`: one range of positions for all contexts, in time linear in input and output.
 
-use super::cost::ROW;
 use super::{Offer, StepOffer, StepQuestion};
 
 pub(super) fn offer(question: &StepQuestion<'_>) -> Offer<StepOffer> {
     question.on_rows()?;
     let positional = question.step.positional.as_ref().ok_or("the step has no positional predicate")?;
     positional.simple.as_ref().ok_or("the predicates are not one range of positions")?;
-    question.join(7.0, (question.sizes.contexts + question.sizes.candidates) * ROW * 3.0)
+    let StepQuestion { sizes, costs, .. } = question;
+    question.join(question.table() + question.listing(), (sizes.contexts + sizes.candidates) * costs.positional)
 }

@@ -2,7 +2,7 @@
 
 use twigdex_labeling::Axis;
 
-use super::cost::{CHECK_BYTE, CONVERT, INTERN, PATH};
+use super::Costs;
 use crate::estimate::Estimate;
 use crate::logical::{Step, Twig};
 use crate::statistics::Statistics;
@@ -32,6 +32,7 @@ impl Form {
 #[derive(Clone, Copy)]
 pub(crate) struct StepQuestion<'a> {
     pub(crate) statistics: &'a dyn Statistics,
+    pub(crate) costs: &'a Costs,
     pub(crate) step: &'a Step,
     /// The twig that starts here, with the number of candidates for all its nodes and the number of its matches.
     pub(crate) twig: Option<(&'a Twig, f64, f64)>,
@@ -42,10 +43,13 @@ pub(crate) struct StepQuestion<'a> {
 /// Estimates of a step that no strategy changes.
 pub(crate) struct StepSizes {
     pub(crate) contexts: f64,
-    pub(crate) context_paths: f64,
+    /// How many columns the contexts lie in, counted in each segment; and the same for what is found.
+    pub(crate) context_strands: f64,
+    pub(crate) found_strands: f64,
     pub(crate) depth: f64,
     /// The nodes that pass the test, anywhere.
     pub(crate) candidates: f64,
+    pub(crate) candidate_strands: f64,
     /// The nodes on the axis, whatever they are.
     pub(crate) on_axis: f64,
     /// Those of them that pass the test, and the whole columns that they lie in.
@@ -60,13 +64,16 @@ pub(crate) struct StepSizes {
 
 impl StepSizes {
     pub(crate) fn new(statistics: &dyn Statistics, from: &Estimate<'_>, step: &Step) -> StepSizes {
+        let (on_axis, candidates) = (from.along(step.to.axis), Estimate::all(statistics, &step.to.test));
         let found = from.moved(&step.to);
         StepSizes {
             contexts: from.rows(),
-            context_paths: from.paths(),
+            context_strands: from.strands(),
+            found_strands: found.strands(),
             depth: from.depth(),
-            candidates: Estimate::all(statistics, &step.to.test).rows(),
-            on_axis: from.along(step.to.axis).rows(),
+            candidates: candidates.rows(),
+            candidate_strands: candidates.strands(),
+            on_axis: on_axis.rows(),
             found: found.rows(),
             found_columns: found.column_rows(),
             pairs: from.pairs(&step.to),
@@ -107,7 +114,7 @@ impl StepQuestion<'_> {
 
     /// The cost of looking at every segment's summary.
     pub(crate) fn summaries(&self) -> f64 {
-        self.statistics.paths().len() as f64 * self.statistics.segments() * PATH
+        self.statistics.summary_entries() * self.costs.path
     }
 
     /// How many steps a binary search of one segment's rows takes.
@@ -119,19 +126,38 @@ impl StepQuestion<'_> {
     pub(crate) fn reading(&self, bytes: f64) -> f64 {
         let far = self.form == Form::Whole || matches!(self.axis(), Axis::Following | Axis::Preceding);
         let share = if far { 1.0 } else { (self.sizes.contexts / self.statistics.segments()).min(1.0) };
-        if self.statistics.is_stored() { self.sizes.all_rows * share * bytes * CHECK_BYTE } else { 0.0 }
+        if self.statistics.is_stored() { self.sizes.all_rows * share * bytes * self.costs.byte } else { 0.0 }
     }
 
-    /// An offer to join a list of contexts with a list of candidates, reading `bytes` of each row, for `cost` more.
-    pub(crate) fn join(&self, bytes: f64, cost: f64) -> Offer<StepOffer> {
-        let contexts = if self.form == Form::Rows { 0.0 } else { self.sizes.contexts * CONVERT };
-        let lists = self.summaries() + contexts + self.sizes.candidates * CONVERT;
-        Ok(StepOffer { cost: lists + self.reading(bytes) + cost, gives: Form::Rows, runs_twig: false })
+    /// The cost of reading the node table, unless the step before has done so.
+    pub(crate) fn table(&self) -> f64 {
+        if self.form == Form::Rows { 0.0 } else { self.reading(7.0) }
+    }
+
+    /// The cost of merging the candidates' columns into one list.
+    pub(crate) fn listing(&self) -> f64 {
+        self.summaries()
+            + self.sizes.candidates * self.costs.to_rows
+            + self.sizes.candidate_strands * self.costs.pair / 4.0
+    }
+
+    /// How many labels a scheme that works relatives out must look at.
+    pub(crate) fn labels(&self) -> f64 {
+        self.sizes.contexts + self.sizes.found / 2.0 + if self.step.to.is_upward() { self.sizes.on_axis } else { 0.0 }
+    }
+
+    /// An offer to join a list of contexts, for what it takes to get ready and then to join.
+    pub(crate) fn join(&self, getting_ready: f64, joining: f64) -> Offer<StepOffer> {
+        let contexts = self.sizes.contexts * self.costs.to_rows + self.sizes.context_strands * self.costs.pair / 4.0;
+        let cost = if self.form == Form::Rows { 0.0 } else { contexts } + getting_ready + joining;
+        Ok(StepOffer { cost, gives: Form::Rows, runs_twig: false })
     }
 }
 
 /// One level of grouping.
 pub(crate) struct LevelQuestion {
+    pub(crate) costs: Costs,
+    pub(crate) all_rows: f64,
     /// How many times a member joins a group of the level above, and of this one.
     pub(crate) outer_pairs: f64,
     pub(crate) pairs: f64,
@@ -153,17 +179,37 @@ pub(crate) struct KeyFacts {
     pub(crate) changes: f64,
     /// Whether it is a child or an attribute of the member, and no window.
     pub(crate) is_own_leaf: bool,
+    /// Whether some member has several values of it, or none.
+    pub(crate) is_ragged: bool,
 }
 
 impl LevelQuestion {
     /// The cost of turning each segment's codes into the numbers of a partial state.
     pub(crate) fn interning(&self) -> f64 {
-        self.keys.iter().map(|key| key.distinct_each * self.segments * INTERN).sum()
+        self.keys.iter().map(|key| key.distinct_each * self.segments * self.costs.intern).sum()
+    }
+
+    /// The same without a table of values, which only a key whose repeats within a member must be found still needs.
+    /// The final sort then meets each value once for each segment.
+    pub(crate) fn interning_of_repeats(&self) -> f64 {
+        let each = |key: &KeyFacts| match key.is_ragged {
+            true => key.distinct_each * self.segments * self.costs.intern,
+            false => (key.distinct_each * self.segments - key.distinct).max(0.0) * self.costs.entry,
+        };
+        self.keys.iter().map(each).sum()
+    }
+
+    /// The cost of the sort and the finish, where the tables hold `started` groups. The levels below a group that is
+    /// started again cannot share their groups either, until the sort.
+    pub(crate) fn finishing(&self, started: f64) -> f64 {
+        let repeats = (started - self.groups).max(0.0);
+        (self.groups + repeats * self.entries_each) * self.costs.entry + self.groups * self.costs.record
     }
 }
 
 /// One window key.
 pub(crate) struct WindowQuestion {
+    pub(crate) costs: Costs,
     /// The entries of the partial state at and below its level.
     pub(crate) entries: f64,
     /// How many windows hold one value.

@@ -1,6 +1,5 @@
 //! `stack-tree`: one merge of contexts and candidates, with a stack.
 
-use super::cost::ROW;
 use super::{Offer, StepOffer, StepQuestion};
 
 pub(super) fn offer(question: &StepQuestion<'_>) -> Offer<StepOffer> {
@@ -8,5 +7,6 @@ pub(super) fn offer(question: &StepQuestion<'_>) -> Offer<StepOffer> {
     if !twigdex_labeling::stack_tree_supports(question.axis()) {
         return Err("it joins only upwards and downwards");
     }
-    question.join(7.0, (question.sizes.contexts + question.sizes.candidates) * ROW * 1.5)
+    let StepQuestion { sizes, costs, .. } = question;
+    question.join(question.table() + question.listing(), (sizes.contexts + sizes.candidates) * costs.stack_tree)
 }

@@ -1,7 +1,6 @@
 //! `value`: looks a comparison up in the value index, and tests only the contexts above what it finds.
 
-use super::Offer;
-use super::cost::{CHECK_BYTE, CONVERT, LIST, gallop};
+use super::{Costs, Offer};
 use crate::estimate::Estimate;
 use crate::logical::{Comparison, Field};
 use crate::statistics::Statistics;
@@ -10,6 +9,7 @@ use crate::syntax::{CompareOp, NodeTest};
 /// `targets` are the nodes that `field` leads to, and `exact` is the cost of testing every context.
 pub(crate) fn offer(
     statistics: &dyn Statistics,
+    costs: &Costs,
     field: Option<&Field>,
     comparison: Option<&Comparison>,
     targets: &Estimate<'_>,
@@ -22,12 +22,11 @@ pub(crate) fn offer(
     if comparison.op == CompareOp::Ne || (comparison.op != CompareOp::Eq && !comparison.is_number) {
         return Err("it finds equal text, and ranges of numbers");
     }
-    let (share, named) = (targets.compared(comparison), Estimate::all(statistics, &last.test));
-    let (hits, all_rows) = (named.rows() * share, Estimate::all(statistics, &NodeTest::Any).rows());
-    let lists = (named.distinct() * share + 2.0) * statistics.segments() * LIST;
-    Ok(all_rows * 30.0 * CHECK_BYTE
-        + lists
-        + hits * CONVERT * 3.0
-        + gallop(hits, targets.column_rows())
-        + exact * share)
+    let (named, all_rows) = (Estimate::all(statistics, &last.test), Estimate::all(statistics, &NodeTest::Any).rows());
+    let hits = named.compared(comparison).rows();
+    let share = targets.compared(comparison).rows() / targets.rows().max(1.0);
+    let lists = (named.distinct().0 * hits / named.rows().max(1.0) + 2.0) * statistics.segments() * costs.list;
+    let climbing = hits * (costs.to_columns + named.depth() * costs.merge * 2.0)
+        + named.strands().min(hits) * named.depth() * costs.pair;
+    Ok(all_rows * 30.0 * costs.byte + lists + climbing + exact * share)
 }

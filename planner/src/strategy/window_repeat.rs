@@ -1,8 +1,7 @@
 //! `window-repeat`: each entry of the partial state is written once for each of its windows.
 
-use super::cost::ENTRY;
 use super::{Offer, WindowQuestion};
 
 pub(super) fn offer(window: &WindowQuestion) -> Offer<f64> {
-    Ok(window.entries * window.overlap.max(1.0) * ENTRY)
+    Ok(window.entries * window.overlap.max(1.0) * window.costs.window)
 }

@@ -1,6 +1,7 @@
 //! Builds a segment from nodes in document order.
 
 mod finish;
+mod profiles;
 mod values;
 
 use std::hash::BuildHasher;

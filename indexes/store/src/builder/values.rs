@@ -11,6 +11,10 @@ use crate::Number;
 pub(super) struct Values {
     pub(super) text: Vec<u8>,
     pub(super) ends: Vec<usize>,
+    /// How often each value has come, and how often another than the last.
+    pub(super) counts: Vec<u32>,
+    pub(super) changes: u32,
+    last: u32,
     table: HashTable<Entry>,
     hasher: RandomState,
 }
@@ -45,10 +49,13 @@ impl Values {
         let short = value.len() <= SHORT;
         let key = if short { short_key(value) } else { self.long_key(value) };
         let hash = self.hasher.hash_one(key);
-        match self.table.find(hash, |entry| entry.key == key && (short || self.get(entry.code) == value)) {
+        let code = match self.table.find(hash, |entry| entry.key == key && (short || self.get(entry.code) == value)) {
             Some(entry) => entry.code,
             None => self.add(hash, key, value),
-        }
+        };
+        self.counts[code as usize - 1] += 1;
+        self.changes += u32::from(std::mem::replace(&mut self.last, code) != code);
+        code
     }
 
     fn long_key(&self, value: &[u8]) -> u64 {
@@ -60,6 +67,7 @@ impl Values {
     fn add(&mut self, hash: u64, key: u64, value: &[u8]) -> u32 {
         self.text.extend_from_slice(value);
         self.ends.push(self.text.len());
+        self.counts.push(0);
         let code = self.ends.len() as u32;
         self.table.insert_unique(hash, Entry { key, code }, |entry| self.hasher.hash_one(entry.key));
         code
@@ -89,6 +97,8 @@ impl Values {
         self.text.clear();
         self.ends.clear();
         self.table.clear();
+        self.counts.clear();
+        (self.changes, self.last) = (0, 0);
     }
 }
 

@@ -15,6 +15,8 @@ pub(crate) enum Part {
     /// [`PATH_FIELDS`] integers for each path.
     Paths,
     AttachmentKinds,
+    /// [`PROFILE_FIELDS`](super::profile::PROFILE_FIELDS) integers for each name that has statistics.
+    Profiles,
     RowPath,
     RowSize,
     RowParent,

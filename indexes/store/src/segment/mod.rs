@@ -4,6 +4,7 @@ mod audit;
 mod dictionary;
 pub(crate) mod guard;
 pub(crate) mod layout;
+pub(crate) mod profile;
 mod summary;
 mod table;
 
@@ -14,6 +15,8 @@ use bytes::Bytes;
 pub use self::dictionary::Dictionary;
 use self::guard::Guard;
 use self::layout::{PARTS, Part, Section, SectionWriter};
+use self::profile::PROFILE_FIELDS;
+pub use self::profile::Profile;
 pub use self::summary::{Name, NameId, PathEntry, PathId, Summary};
 pub use self::table::NodeTable;
 use crate::{IntSlice, Result, StoreError};
@@ -80,6 +83,15 @@ impl Segment {
     /// How many bytes it takes.
     pub fn byte_len(&self) -> usize {
         self.bytes.len()
+    }
+
+    /// The statistics of each name that has more than a few leaves.
+    pub fn profiles(&self) -> Result<Vec<Profile>> {
+        let fields = self.section(Part::Profiles).ints();
+        self.check(fields.bytes())?;
+        let all = (0..fields.len() / PROFILE_FIELDS)
+            .map(|place| Profile::decode(fields.slice(place * PROFILE_FIELDS..(place + 1) * PROFILE_FIELDS)));
+        Ok(all.filter(|profile| (profile.name.0 as usize) < self.summary.names.len() && profile.leaves > 0).collect())
     }
 
     /// Its node table.
