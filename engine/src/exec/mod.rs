@@ -107,9 +107,15 @@ impl<'a> Run<'a> {
         let own = |number| {
             let segment = self.forest.segment(number)?;
             let mut part = Part::whole(segment, segment.summary().children(PathId::ROOT));
-            part.take_below(self.forest.ghosts(number), segment).map(|_| part)
+            part.take_below(self.forest.ghosts(number), segment).map(|_| (part, 0))
         };
-        (0..self.forest.segment_count()).map(own).collect::<Result<_>>().map(NodeSet::Parts)
+        self.each_segment(self.summary_entries()?, own).map(|(parts, _)| NodeSet::Parts(parts))
+    }
+
+    /// Roughly how many paths all the summaries have.
+    fn summary_entries(&self) -> Result<usize> {
+        let count = self.forest.segment_count();
+        Ok(if count == 0 { 0 } else { self.forest.segment(0)?.summary().paths().len() * count })
     }
 
     fn step(&self, set: NodeSet, plan: &StepPlan) -> Result<NodeSet> {

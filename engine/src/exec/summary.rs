@@ -17,7 +17,7 @@ impl Run<'_> {
     pub(super) fn summary_step(&self, parts: &[Part], to: &Move) -> Result<(Vec<Part>, u64)> {
         let goes_down = matches!(to.axis, Axis::Child | Axis::Descendant | Axis::DescendantOrSelf);
         let ghosts = if goes_down { ghosts::in_set(parts, self.forest)? } else { vec![Vec::new(); parts.len()] };
-        let (found, work) = self.each_segment(merge_work(parts, to), |number| {
+        let (found, work) = self.each_segment(merge_work(parts, to) + self.summary_entries()?, |number| {
             if parts[number].is_empty() && ghosts[number].is_empty() {
                 return Ok((Part::EMPTY, 0));
             }
@@ -26,9 +26,12 @@ impl Run<'_> {
             let ghosts = Part::Columns(
                 ghosts[number].iter().map(|&depth| Strand { path: PathId(depth), picks: Picks::Range(0..1) }).collect(),
             );
-            let own =
-                Part::Columns(parts[number].strands(segment)?.into_owned()).combine(SetOp::Union, &ghosts, segment)?;
-            let (mut found, work) = step(segment, &own.strands(segment)?, to)?;
+            let own = parts[number].strands(segment)?;
+            let with_ghosts = (!ghosts.is_empty())
+                .then(|| Part::Columns(own.to_vec()).combine(SetOp::Union, &ghosts, segment))
+                .transpose()?;
+            let (mut found, work) =
+                step(segment, &with_ghosts.as_ref().map_or(Ok(own), |all| all.strands(segment))?, to)?;
             if goes_down {
                 found.take_below(self.forest.ghosts(number), segment)?;
             }
@@ -47,13 +50,13 @@ fn merge_work(parts: &[Part], to: &Move) -> usize {
 /// The step within one segment, on contexts and results that may be ghosts.
 pub(super) fn step(segment: &Segment, from: &[Strand], to: &Move) -> Result<(Part, u64)> {
     let matcher = Matcher::new(segment.summary(), to);
-    let (mut found, mut work) = (BTreeMap::<PathId, Vec<Picks>>::new(), segment.summary().paths().len() as u64);
+    let (mut found, mut work) = (Vec::new(), segment.summary().paths().len() as u64);
     for strand in from.iter().filter(|strand| matcher.includes_self() && matcher.passes(strand.path)) {
-        found.entry(strand.path).or_default().push(strand.picks.clone());
+        found.push(strand.clone());
     }
     let mut add = |path, picks: Picks, touched: usize| {
         work += touched as u64;
-        found.entry(path).or_default().push(picks);
+        found.extend((picks.len() > 0).then_some(Strand { path, picks }));
     };
     match to.axis {
         Axis::Itself => {}
@@ -62,9 +65,18 @@ pub(super) fn step(segment: &Segment, from: &[Strand], to: &Move) -> Result<(Par
         }
         axis => up(segment, from, &matcher, axis != Axis::Parent, &mut add)?,
     }
-    let strands =
-        found.into_iter().map(|(path, all)| Strand { path, picks: unite(all, segment.summary().path(path).count) });
-    Ok((Part::Columns(strands.filter(|strand| strand.picks.len() > 0).collect()), work))
+    found.sort_by_key(|strand| strand.path);
+    let (mut strands, mut found) = (Vec::with_capacity(found.len()), found.into_iter().peekable());
+    while let Some(Strand { path, mut picks }) = found.next() {
+        let mut more: Vec<Picks> =
+            std::iter::from_fn(|| found.next_if(|next| next.path == path)).map(|next| next.picks).collect();
+        if !more.is_empty() {
+            more.push(picks);
+            picks = unite(more, segment.summary().path(path).count);
+        }
+        strands.push(Strand { path, picks });
+    }
+    Ok((Part::Columns(strands), work))
 }
 
 fn down(

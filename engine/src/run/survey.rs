@@ -24,6 +24,8 @@ struct Surveyed<'a> {
     /// Its distinct values in each segment that has it, added up, and the number of those.
     distinct: f64,
     segments: f64,
+    /// Its nodes in those segments.
+    nodes: f64,
     profiles: Vec<Profile>,
 }
 
@@ -37,7 +39,14 @@ impl<'a> Survey<'a> {
         let number = |id| {
             let (kind, name) = (summary.kind(id), summary.name(id));
             let number = *self.name_numbers.entry((kind, name.qualified(), name.uri())).or_insert_with(|| {
-                self.names.push(Surveyed { kind, name, distinct: 0.0, segments: 0.0, profiles: Vec::new() });
+                self.names.push(Surveyed {
+                    kind,
+                    name,
+                    distinct: 0.0,
+                    segments: 0.0,
+                    nodes: 0.0,
+                    profiles: Vec::new(),
+                });
                 self.names.len() - 1
             });
             self.names[number].distinct += summary.distinct_values(id) as f64;
@@ -46,6 +55,10 @@ impl<'a> Survey<'a> {
         };
         let names: Vec<usize> = summary.name_ids().map(number).collect();
         profiles.into_iter().for_each(|profile| self.names[names[profile.name.0 as usize]].profiles.push(profile));
+        summary
+            .paths()
+            .iter()
+            .for_each(|entry| self.names[names[entry.name.0 as usize]].nodes += f64::from(entry.count));
         self.add_paths(segment, ghosts, &names);
     }
 
@@ -81,8 +94,20 @@ impl<'a> Survey<'a> {
         }
     }
 
+    /// Scales the sampled paths so that each name has as many nodes as the whole summaries gave it.
+    fn mend_sample(&mut self) {
+        let mut counts = vec![[0.0; 2]; self.names.len()];
+        self.paths.iter().for_each(|path| counts[path.name][usize::from(path.copies > 1.0)] += path.count);
+        for path in self.paths.iter_mut().filter(|path| path.copies > 1.0) {
+            let [exact, sampled] = counts[path.name];
+            let factor = (self.names[path.name].nodes - exact).max(1.0) / sampled.max(1.0);
+            (path.count, path.holders) = (path.count * factor, path.holders * factor);
+        }
+    }
+
     /// The estimate for an input that is `scale` times what was surveyed.
     pub(super) fn finish(mut self, scale: f64) -> (Vec<PathStatistics>, Vec<NameStatistics>, Vec<Vec<Profile>>) {
+        self.mend_sample();
         let mut leaves = vec![0.0; self.names.len()];
         for at in 0..self.paths.len() {
             // A path that holds one node near the top, as a root does, holds one however long the input is.

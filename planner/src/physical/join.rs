@@ -18,9 +18,15 @@ impl<'a> Planner<'a> {
         let outer = join.outer_loop.as_ref().map_or(UNKNOWN, |source| self.length(source)).max(FEWEST);
         let field = join.keys.as_ref().and_then(|keys| keys.field.as_ref());
         let distinct = field.zip(self.nodes(&join.source)).map_or(inner, |(field, nodes)| {
-            field.up.iter().chain(&field.down).fold(nodes, |at, to| at.moved(to)).distinct().min(inner)
+            field.up.iter().chain(&field.down).fold(nodes, |at, to| at.moved(to)).distinct().1.min(inner)
         });
-        let question = JoinQuestion { op: join.keys.as_ref().map(|keys| keys.op), inner, distinct, outer };
+        let question = JoinQuestion {
+            costs: self.preferences.costs,
+            op: join.keys.as_ref().map(|keys| keys.op),
+            inner,
+            distinct,
+            outer,
+        };
         let condition = self.spelling(&Expr { kind: ExprKind::ContextItem, span: join.condition });
         let detail = match &join.total {
             Some(total) if !total.is_test() => format!("{} where {condition}", total.function.name()),
@@ -37,7 +43,9 @@ impl<'a> Planner<'a> {
         };
         let length = match &expr.kind {
             ExprKind::Range(first, last) => number(first).zip(number(last)).map(|(first, last)| last - first + 1.0),
-            ExprKind::Call(Function::DistinctValues, arguments) => self.nodes(&arguments[0]).map(|all| all.distinct()),
+            ExprKind::Call(Function::DistinctValues, arguments) => {
+                self.nodes(&arguments[0]).map(|all| all.distinct().1)
+            }
             _ => self.nodes(expr).map(|nodes| nodes.rows()),
         };
         length.unwrap_or(UNKNOWN)

@@ -222,6 +222,7 @@ pub(crate) struct WindowQuestion {
 
 /// One correlated subquery.
 pub(crate) struct JoinQuestion {
+    pub(crate) costs: Costs,
     /// The comparison of its keys, if its condition is one.
     pub(crate) op: Option<CompareOp>,
     /// How many items it searches, how many distinct keys they have, and how often it is asked.
@@ -242,6 +243,6 @@ impl JoinQuestion {
 
     /// The cost of reading the keys of both sides.
     pub(crate) fn keys(&self) -> f64 {
-        (self.inner + self.outer) * super::cost::EVALUATE
+        (self.inner + self.outer) * self.costs.evaluate
     }
 }

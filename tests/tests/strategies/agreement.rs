@@ -92,7 +92,7 @@ fn agree(cases: u32, query: fn(&mut Dice) -> String, dialect: fn(Options) -> Opt
 }
 
 fn each_axis_strategy() -> Vec<Vec<&'static str>> {
-    names("axis").into_iter().map(|name| vec![name]).collect()
+    names("axis").into_iter().chain(["reverse-to-forward", "join-upward"]).map(|name| vec![name]).collect()
 }
 
 #[test]

@@ -7,5 +7,6 @@ mod documents;
 mod harness;
 mod memory;
 mod operators;
+mod planning;
 mod queries;
 mod scanning;
