@@ -5,8 +5,8 @@ mod grouping;
 mod huge;
 mod regret;
 mod scaling;
-mod unnesting;
 mod spilling;
+mod unnesting;
 mod workload;
 
 use anyhow::Result;

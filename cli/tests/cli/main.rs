@@ -6,6 +6,7 @@ mod files;
 mod formats;
 mod grouping;
 mod limits;
+mod snapshots;
 
 use std::fs;
 use std::io::Write;

@@ -38,7 +38,12 @@ fn the_order_of_predicates_follows_their_selectivity() {
     let first_tested = |a: usize, b: usize| {
         let explanation =
             explain(&records(2000, |n| format!("<e a='{}' b='{}'/>", n % a, n % b)).indexed(&Options::new()), query);
-        operators(&explanation.plan).into_iter().rfind(|operator| operator.operator == "filter").unwrap().detail.clone()
+        operators(&explanation.plan)
+            .into_iter()
+            .rfind(|operator| operator.detail.starts_with('@'))
+            .unwrap()
+            .detail
+            .clone()
     };
     assert_eq!(first_tested(2, 500), "@b = 0");
     assert_eq!(first_tested(500, 2), "@a = 0");
