@@ -14,8 +14,10 @@ const NESTED: &str = r#"for $a in distinct-values(//author) return <a n="{$a}">{
 
 /// Both sides of the largest binary grouping have one item for this many bytes of `--size`: 100,000 by default.
 const BYTES_EACH: u64 = 1030;
-/// The loops are timed at this fraction of the largest size, and once, since they take so long.
-const LOOPED_PART: u64 = 10;
+/// The sizes, as fractions of the largest.
+const PARTS: [u64; 4] = [10, 4, 2, 1];
+/// The loops are timed at this one of them, and once, since they take a minute or more.
+const LOOPED: usize = 1;
 
 pub(super) fn run(bench: &Bench) -> Result<()> {
     let (build, index) = bench.index(&bench.document(Shape::Bibliography, bench.size)?);
@@ -46,22 +48,25 @@ fn job(bench: &Bench, options: &[&str], op: &str, items: u64, input: &Path) -> J
 }
 
 fn binary_grouping(bench: &Bench, input: &Path) -> Result<()> {
-    let largest = (bench.size / BYTES_EACH).max(LOOPED_PART);
-    let sizes = [largest / LOOPED_PART, largest / 4, largest / 2, largest];
+    let largest = (bench.size / BYTES_EACH).max(PARTS[0]);
+    let sizes = PARTS.map(|part| largest / part);
     let mut rows = Vec::new();
-    for (op, strategy) in [("=", "join-hash"), ("!=", "join-hash"), ("<=", "join-sort"), ("<=", "join-tree")] {
-        let measured = bench.time(&sizes.map(|items| job(bench, &["--force", strategy], op, items, input)))?;
-        let looped = bench.once(&job(bench, &["--force", "plain"], op, sizes[0], input))?;
-        same_answers([&measured[0], &looped])?;
-        let growth = ratio(&measured[sizes.len() - 1], &measured[0]);
-        let last = [growth, time(&looped), ratio(&looped, &measured[0])];
-        rows.push([format!("{op}, {strategy}")].into_iter().chain(measured.iter().map(time)).chain(last).collect());
+    for (op, strategies) in [("=", &["join-hash"][..]), ("!=", &["join-hash"]), ("<=", &["join-sort", "join-tree"])] {
+        let looped = bench.once(&job(bench, &["--force", "plain"], op, sizes[LOOPED], input))?;
+        for strategy in strategies {
+            let measured = bench.time(&sizes.map(|items| job(bench, &["--force", strategy], op, items, input)))?;
+            same_answers([&measured[LOOPED], &looped])?;
+            let growth = ratio(&measured[sizes.len() - 1], &measured[0]);
+            let last = [growth, time(&looped), ratio(&looped, &measured[LOOPED])];
+            let label = format!("{op}, {strategy}");
+            rows.push([label].into_iter().chain(measured.iter().map(time)).chain(last).collect());
+        }
     }
-    let last = ["growth".to_owned(), format!("loops at {}", sizes[0]), "speed-up".to_owned()];
+    let last = ["growth".to_owned(), format!("loops at {}", sizes[LOOPED]), "speed-up".to_owned()];
     let heading: Vec<String> = sizes.iter().map(|items| format!("n = {items}")).chain(last).collect();
     table(&["count, n by n"].into_iter().chain(heading.iter().map(String::as_str)).collect::<Vec<_>>(), &rows);
     let n_log_n = |items: u64| items as f64 * (items as f64 + 1.0).log2();
-    let (fast, slow) = (n_log_n(largest) / n_log_n(sizes[0]), LOOPED_PART.pow(2));
+    let (fast, slow) = (n_log_n(largest) / n_log_n(sizes[0]), PARTS[0].pow(2));
     println!("\nGrowth as n log n would be {fast:.1}x, and as the loops' {slow}x. The answers agree.");
     Ok(())
 }
