@@ -95,7 +95,7 @@ fn a_disk_that_fails_from_any_step_on_loses_nothing() {
     let scene = Scene::new();
     let steps = scene.kills(&scene.bytes);
     let commit = steps.iter().position(|(step, _)| matches!(step, Step::Write(..HEADER))).unwrap();
-    for failing in 0..steps.len() {
+    for (failing, (failed, _)) in steps.iter().enumerate() {
         let (file, taken) = (scene.folder.write("full.twx", &scene.bytes), AtomicUsize::new(0));
         let fail = move |step| match taken.fetch_add(1, Relaxed) < failing || step == Step::Truncate {
             true => Ok(()),
@@ -104,7 +104,7 @@ fn a_disk_that_fails_from_any_step_on_loses_nothing() {
         let result = append(inputs([&scene.changed]), &file, &tiny(300).probe(Probe(Arc::new(fail))));
         assert!(failing >= commit || (result.is_err() && fs::read(&file).unwrap() == scene.bytes));
         // Only if the sync of a whole commit record fails is it unknown which state the disk holds.
-        let is_unknown = failing > commit && steps[failing].0 == Step::Sync && result.is_err();
+        let is_unknown = failing > commit && *failed == Step::Sync && result.is_err();
         assert_eq!(scene.is_new(&file), result.is_ok() || is_unknown, "step {failing}");
     }
 }
