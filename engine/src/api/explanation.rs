@@ -30,7 +30,7 @@ pub struct Operator {
     pub detail: String,
     /// The strategy that won, where there was a choice.
     pub strategy: Option<&'static str>,
-    /// Its estimated cost, in nanoseconds of one core.
+    /// Its estimated cost, in nanoseconds.
     pub cost: Option<f64>,
     /// The estimated size of its result.
     pub estimated_rows: Option<f64>,

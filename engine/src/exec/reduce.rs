@@ -89,7 +89,7 @@ impl Run<'_> {
         let quick = column.map(|code, _| {
             let (number, text) = (as_double(column.values.number(code)), || column.values.text(code));
             Ok(number
-                .filter(|&number| !(number == 0.0 && text().contains('-')) && !(is_xpath1 && text().contains('+'))))
+                .filter(|&number| !((number == 0.0 && text().contains('-')) || (is_xpath1 && text().contains('+')))))
         })?;
         let mut order: Vec<u32> = (0..quick.len() as u32).collect();
         if batch.strands().len() > 1 {

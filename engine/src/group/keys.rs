@@ -19,9 +19,17 @@ const ENCODED: u8 = 0xFF;
 pub(super) struct KeyValues {
     bytes: Vec<u8>,
     ends: Vec<usize>,
-    /// Each entry is a part of a value's hash, and its number.
-    table: HashTable<(u32, u32)>,
+    table: HashTable<Entry>,
     hasher: RandomState,
+    /// Once it is closed, the number that every value gets which it does not have.
+    stranger: Option<u32>,
+}
+
+/// It says where its value starts, which spares a look-up one miss of the cache.
+struct Entry {
+    hash: u32,
+    number: u32,
+    bytes: std::ops::Range<usize>,
 }
 
 fn spread(hash: u32) -> u64 {
@@ -63,14 +71,28 @@ impl KeyValues {
         let mut hasher = self.hasher.build_hasher();
         hasher.write(value);
         let hash = hasher.finish() as u32;
-        if let Some(&(_, number)) =
-            self.table.find(spread(hash), |&(known, number)| known == hash && self.get(number) == value)
-        {
+        let found =
+            self.table.find(spread(hash), |entry| entry.hash == hash && self.bytes[entry.bytes.clone()] == *value);
+        if let Some(number) = found.map(|entry| entry.number).or(self.stranger) {
             return number;
         }
-        let number = self.append(value);
-        self.table.insert_unique(spread(hash), (hash, number), |&(hash, _)| spread(hash));
+        let (start, number) = (self.bytes.len(), self.append(value));
+        self.table.insert_unique(spread(hash), Entry { hash, number, bytes: start..self.bytes.len() }, |entry| {
+            spread(entry.hash)
+        });
         number
+    }
+
+    /// Takes the values with these sort keys, and gives all others one number, whose sort key is empty. The table then
+    /// stays small enough for the cache.
+    pub(super) fn close_with<'k>(&mut self, sort_keys: impl Iterator<Item = &'k Vec<u8>>) {
+        for sort_key in sort_keys {
+            match key::value(sort_key) {
+                Value::Text(text) => self.number(text.as_bytes(), true),
+                _ => self.number(&[&[ENCODED], &sort_key[..]].concat(), true),
+            };
+        }
+        self.stranger = Some(self.append(&[ENCODED]));
     }
 
     pub(super) fn null(&mut self) -> u32 {

@@ -86,7 +86,7 @@ impl<'a> Grouping<'a> {
     fn add_batch<'b>(&'b self, batch: &Batch<'b>, run: u64) -> Result<()> {
         let (root, Session { budget, threads, .. }) = (&self.shapes.root, self.session);
         let idle = self.idle.lock().pop();
-        let mut state = idle.unwrap_or_else(|| Table::new(root));
+        let mut state = idle.unwrap_or_else(|| Table::root(root, self.admitted.as_ref()));
         let operands = Operands::new(batch, run, &self.plan.operands);
         batch
             .run

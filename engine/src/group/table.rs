@@ -54,7 +54,7 @@ pub(super) struct Table {
 }
 
 impl Table {
-    pub(super) fn new(shape: &Shape<'_>) -> Table {
+    fn new(shape: &Shape<'_>) -> Table {
         Table {
             values: shape.keys.iter().map(|_| KeyValues::default()).collect(),
             finder: Finder::new(shape.strategy),
@@ -75,6 +75,16 @@ impl Table {
             .chain(self.totals.iter().map(Totals::memory))
             .chain(self.below.iter().map(Table::memory));
         parts.sum::<usize>() + self.finder.memory() + self.groups.memory() + self.weights.capacity() * size_of::<i64>()
+    }
+
+    /// An empty root. Where the outermost level has one key, it takes no values but the admitted.
+    pub(super) fn root(shape: &Shape<'_>, admitted: Option<&Admitted>) -> Table {
+        let mut root = Table::new(shape);
+        if let (Some(admitted), Some([values])) = (admitted, root.below.last_mut().map(|top| top.values.as_mut_slice()))
+        {
+            values.close_with(admitted.iter());
+        }
+        root
     }
 
     /// Adds a batch to the root.

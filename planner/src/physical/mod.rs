@@ -30,7 +30,7 @@ pub struct Choice {
     pub detail: String,
     /// The winner.
     pub strategy: Strategy,
-    /// Its estimated cost, in nanoseconds of one core.
+    /// Its estimated cost, in nanoseconds.
     pub cost: f64,
     /// The estimated size of its result.
     pub rows: f64,

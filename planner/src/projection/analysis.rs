@@ -237,7 +237,7 @@ impl Analysis {
         }
         // Ancestors are kept in any case, and so is whatever lies on the way down to a kept node.
         let upward = matches!(step.axis, Axis::Parent | Axis::Ancestor | Axis::AncestorOrSelf | Axis::Itself);
-        if !upward && !(next_goes_down && step.predicates.is_empty()) {
+        if !(upward || (next_goes_down && step.predicates.is_empty())) {
             self.keep(&found, Keep::Node);
         }
         step.predicates.iter().for_each(|predicate| drop(self.locate(predicate, &found, Scope::Node)));

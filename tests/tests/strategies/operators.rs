@@ -7,7 +7,7 @@ use crate::harness::{Data, forcing, operators, work_of};
 /// Sixty books on six shelves, in several segments.
 pub fn library() -> Data {
     let book = |n: usize| {
-        let review = if n % 3 == 0 { "<review><stars>4</stars></review>" } else { "" };
+        let review = if n.is_multiple_of(3) { "<review><stars>4</stars></review>" } else { "" };
         format!(
             "<book n='{n}'><by>A{}</by><by>B</by><year>{}</year><price>{}.5</price>{review}</book>",
             n % 4,
