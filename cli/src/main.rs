@@ -1,5 +1,6 @@
 //! The `twigdex` command: arguments, output formats and progress, over the library of the same name.
 
+mod allocator;
 mod args;
 mod commands;
 mod destination;
@@ -17,6 +18,7 @@ use args::{Cli, Command};
 use failure::Failure;
 
 fn main() -> ExitCode {
+    allocator::keep_small_buffers();
     let done = match Cli::parse().command {
         Command::Query(args) => commands::query(&args),
         Command::Explain { analyze, query } => commands::explain(&query, analyze),

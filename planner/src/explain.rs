@@ -88,7 +88,10 @@ impl Outliner<'_> {
         let path = self.path(&self.plan.tasks[task]);
         match self.logical.tasks[task].reduction {
             Some(reduction) => vec![Outline::plain("reduce", format!("{reduction:?}").to_lowercase(), vec![path])],
-            None => vec![path],
+            None => match &self.plan.tasks[task].grouping {
+                Some(choice) => vec![Outline::chosen("group", choice, [path])],
+                None => vec![path],
+            },
         }
     }
 

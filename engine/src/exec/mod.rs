@@ -6,6 +6,7 @@ mod compare;
 mod field;
 mod filter;
 mod ghosts;
+mod group_by;
 mod join;
 mod lists;
 mod navigate;
@@ -266,6 +267,10 @@ impl Shortcuts for Run<'_> {
         evaluator: &mut Evaluator<'_>,
     ) -> Result<Option<Sequence>> {
         crate::join::evaluate(self, number, marked, focus, evaluator)
+    }
+
+    fn group_by(&self, source: &Expr) -> Result<Option<Vec<Vec<Sequence>>>> {
+        self.groups(source)
     }
 
     fn distinct_values(&self, expr: &Expr) -> Result<Option<Sequence>> {

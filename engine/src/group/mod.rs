@@ -41,6 +41,13 @@ const LARGEST_STATE: usize = 2 << 30;
 /// States smaller than this between them are sorted on one thread.
 const WORTH_THREADS: usize = 256 << 10;
 
+/// Groups members by the numbers of their keys' values, as `group-hash` does. Gives each member's group, numbered in
+/// order of first appearance, and for each key its number in each group.
+pub(crate) fn number_groups(members: usize, keys: Vec<Vec<u32>>) -> (Vec<u32>, Vec<Vec<u32>>) {
+    let mut groups = finder::Tuples::new(keys.len());
+    (hash::Hashed::default().find(&finder::Tuples { parents: vec![0; members], keys }, &mut groups), groups.keys)
+}
+
 /// One pass of a grouping over the members.
 pub(crate) struct Grouping<'a> {
     session: &'a Session<'a>,

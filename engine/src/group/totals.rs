@@ -133,6 +133,10 @@ fn add_numbers(
     let (column, numbers) = (operands.column(operand)?, operands.numbers(operand)?);
     let scale = numbers.scale << u32::from(squared);
     let (factor, entries) = (sums.align(scale), &numbers.scaled.entries);
+    if numbers.scaled.ends.is_none() && factor == 1 && !squared && !entries.contains(&WIDE) {
+        pairs.iter().for_each(|(member, group)| sums.add(group, entries[member].into(), 1, scale));
+        return Ok(());
+    }
     let mut add = |place: usize, group: u32| match i128::from(entries[place]) {
         number if number == i128::from(WIDE) => {
             let number = exact(column, numbers.codes(column)[place]).unwrap_or_default();

@@ -40,6 +40,9 @@ pub(crate) trait Shortcuts {
 
     /// The same for `distinct-values` of an expression.
     fn distinct_values(&self, expr: &Expr) -> Result<Option<Sequence>>;
+
+    /// The same for the `group by` that takes the nodes of `source`: for each group, its nodes and then its keys.
+    fn group_by(&self, source: &Expr) -> Result<Option<Vec<Vec<Sequence>>>>;
 }
 
 /// The context item, position and size.

@@ -5,6 +5,7 @@
 
 use std::cmp::Ordering;
 
+use twigdex_planner::rewrite::GroupBy;
 use twigdex_planner::syntax::{AtomicType, Clause, Expr, OrderSpec, VarId};
 
 use super::atom::Atom;
@@ -59,6 +60,13 @@ impl<'e> Evaluator<'e> {
             return self.run_clauses(clauses, focus, emit);
         }
         let mut stream = Stream { variables: Vec::new(), tuples: vec![Tuple::new()] };
+        if let Some((shortcuts, by)) = self.shortcuts.zip(GroupBy::of(clauses))
+            && let Some(groups) = shortcuts.group_by(by.source)?
+        {
+            stream.variables = [by.variable].into_iter().chain(by.keys.iter().map(|&(key, _)| key)).collect();
+            stream.tuples = groups.into_iter().map(|group| group.into_iter().map(Some).collect()).collect();
+            clauses = by.rest;
+        }
         while let Some(at) = clauses.iter().position(gathers) {
             stream = self.gather(stream, &clauses[..at], focus)?;
             match &clauses[at] {

@@ -8,6 +8,7 @@ use super::inspect::{
 };
 use super::path::axis_step;
 use super::{Flow, Lowering, Members, Reduction, Selection, Task};
+use crate::rewrite::GroupBy;
 use crate::strategy::{Preferences, Strategy};
 use crate::syntax::*;
 
@@ -16,6 +17,8 @@ pub(super) struct Hoister {
     pub(super) lowering: Lowering,
     globals: Option<HashSet<VarId>>,
     dialect: Dialect,
+    /// Whether `group by` may run on columns.
+    groups: bool,
 }
 
 impl Hoister {
@@ -25,6 +28,7 @@ impl Hoister {
             lowering: Lowering { fuse: !preferences.is_disabled(Strategy::FuseDescendant), fused: false },
             globals: Some(module.globals.iter().map(|global| global.binding.variable).collect()),
             dialect: module.dialect,
+            groups: !preferences.is_disabled(Strategy::UnnestGroup),
         }
     }
 
@@ -59,6 +63,16 @@ impl Hoister {
                 self.hoist(expr);
             }
             ExprKind::Path(_) if planned > 0 => drop(self.mark(expr, expr.clone(), None)),
+            ExprKind::Flwor(clauses, _) if self.groups => {
+                let keys = GroupBy::of(clauses).and_then(|group_by| group_by.fields());
+                same_focus_mut(expr, &mut |child| self.hoist(child));
+                if let (Some(keys), ExprKind::Flwor(clauses, _)) = (keys, &expr.kind)
+                    && let Some(ExprKind::Planned(task, _)) = GroupBy::of(clauses).map(|group_by| &group_by.source.kind)
+                    && self.tasks[*task].reduction.is_none()
+                {
+                    self.tasks[*task].keys = keys;
+                }
+            }
             _ => same_focus_mut(expr, &mut |child| self.hoist(child)),
         }
     }
@@ -121,7 +135,7 @@ impl Hoister {
     /// Puts a mark around `expr`, for a task on the nodes of `nodes`.
     fn mark(&mut self, expr: &mut Expr, nodes: Expr, reduction: Option<Reduction>) -> usize {
         let selection = self.selection(nodes);
-        self.tasks.push(Task { selection, reduction });
+        self.tasks.push(Task { keys: Vec::new(), selection, reduction });
         let inner = Expr { kind: std::mem::replace(&mut expr.kind, ExprKind::ContextItem), span: expr.span };
         expr.kind = ExprKind::Planned(self.tasks.len() - 1, Box::new(inner));
         self.tasks.len() - 1

@@ -44,6 +44,8 @@ pub struct Members {
 /// A subexpression whose value is the same wherever and however often it is evaluated.
 #[derive(Clone, Debug)]
 pub struct Task {
+    /// The keys of the `group by` that its nodes go to, if that is run on columns.
+    pub keys: Vec<Field>,
     /// The nodes that it is about.
     pub selection: Selection,
     /// What it makes of them, if it does not give them as they are.
@@ -110,6 +112,7 @@ impl LogicalPlan {
             .then_some(Strategy::FuseDescendant)
             .into_iter()
             .chain(rewrite::names(&joins))
+            .chain(hoister.tasks.iter().any(|task| !task.keys.is_empty()).then_some(Strategy::UnnestGroup))
             .collect();
         LogicalPlan { module, joins, tasks: hoister.tasks, members, flow, projection, rewrites }
     }

@@ -12,7 +12,7 @@ pub use self::filter::{FilterPlan, TestMethod, TestPlan};
 pub use self::group::{Doom, GroupPlan, KeyPlan, LevelPlan, Operand, OperandSource, Pruning};
 pub use self::path::{PathPlan, StepPlan, StepWork};
 use crate::estimate::Estimate;
-use crate::logical::{LogicalPlan, Members};
+use crate::logical::{Field, LogicalPlan, Members, Task};
 use crate::statistics::Statistics;
 use crate::strategy::{Offer, Preferences, Strategy};
 use crate::syntax::{Body, Expr};
@@ -92,7 +92,7 @@ impl PhysicalPlan {
     /// Chooses a strategy for each part of a query.
     pub fn new(logical: &LogicalPlan, statistics: &dyn Statistics, preferences: &Preferences) -> PhysicalPlan {
         let planner = Planner { logical, statistics, preferences, operators: Cell::new(0) };
-        let tasks = logical.tasks.iter().map(|task| planner.selection(&task.selection).0).collect();
+        let tasks = logical.tasks.iter().map(|task| planner.task(task)).collect();
         let (members, found) = logical.members.as_ref().map(|members| planner.members(members)).unzip();
         let (mut group, mut cells) = (None, Vec::new());
         match (&logical.module.body, &found) {
@@ -120,6 +120,25 @@ impl PhysicalPlan {
 }
 
 impl<'a> Planner<'a> {
+    fn task(&self, task: &Task) -> PathPlan {
+        let (plan, route) = self.selection(&task.selection);
+        let grouping = (!task.keys.is_empty()).then(|| {
+            let (nodes, costs) = (route.found.rows(), &self.preferences.costs);
+            let values = |key: &Field| {
+                key.up.iter().chain(&key.down).fold(route.found.clone(), |at, to| at.moved(to)).distinct().1
+            };
+            let last = |key: &Field| key.down.last().or(key.up.last()).map_or(".".to_owned(), |to| to.test.to_string());
+            let cost = task.keys.iter().map(|key| self.field_cost(key, &route.found) + nodes * costs.hash).sum();
+            let detail = format!("by {}", task.keys.iter().map(last).collect::<Vec<_>>().join(", "));
+            self.choose(
+                detail,
+                task.keys.iter().map(values).product::<f64>().min(nodes),
+                vec![(Strategy::GroupHash, Ok(cost))],
+            )
+        });
+        PathPlan { grouping, ..plan }
+    }
+
     fn members(&self, members: &Members) -> (MembersPlan, Estimate<'a>) {
         let (mut path, route) = self.selection(&members.selection);
         let elements = members.selection.steps.last().map(|step| &step.to).filter(|to| to.gives_elements());

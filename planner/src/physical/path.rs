@@ -18,6 +18,8 @@ pub struct PathPlan {
     pub is_empty: bool,
     /// The rewrites that gave it this form.
     pub rewrites: Vec<Strategy>,
+    /// The operator of XQuery's `group by` that takes its nodes.
+    pub grouping: Option<Choice>,
 }
 
 /// One operator from a set of nodes to another, and the filters after it.
@@ -111,7 +113,13 @@ impl<'a> Planner<'a> {
             .chain(is_empty.then_some(Strategy::ProveEmpty))
             .collect();
         (
-            PathPlan { input: selection.input.clone(), steps: std::mem::take(&mut route.steps), is_empty, rewrites },
+            PathPlan {
+                input: selection.input.clone(),
+                steps: std::mem::take(&mut route.steps),
+                is_empty,
+                rewrites,
+                grouping: None,
+            },
             Route { found, ..route },
         )
     }

@@ -6,11 +6,13 @@
 //! mark holds is still plain XQuery, so the engine can always fall back on it.
 
 mod binary_group;
+mod group_by;
 mod scope;
 mod subquery;
 mod unnest_group;
 mod unnest_join;
 
+pub use self::group_by::GroupBy;
 use self::scope::{Depth, Scope};
 use crate::logical::Field;
 use crate::strategy::{Preferences, Strategy};

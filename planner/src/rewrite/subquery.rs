@@ -132,7 +132,7 @@ fn with_lets(expr: &Expr, clauses: &[Clause]) -> Expr {
 }
 
 /// A key as a field of the item in `own`, if its nodes are sure to be elements or attributes.
-fn field(key: &Expr, own: VarId, source: &Expr) -> Option<Field> {
+pub(super) fn field(key: &Expr, own: VarId, source: &Expr) -> Option<Field> {
     let relative = match &key.kind {
         ExprKind::Variable(variable) if *variable == own => ExprKind::ContextItem,
         ExprKind::Map(item, relative) if is_variable(item, own) => relative.kind.clone(),

@@ -27,67 +27,67 @@ macro_rules! costs {
 
 costs! {
     /// Looking at one path of one segment's summary.
-    path: 4.0,
+    path: 1.1,
     /// Setting up the merge of two columns.
-    pair: 100.0,
+    pair: 15.0,
     /// One entry of a column, in a copy.
-    column: 1.0,
+    column: 0.58,
     /// One entry of a column, in a merge.
-    merge: 2.0,
+    merge: 8.4,
     /// Putting one node from path order into document order.
-    to_rows: 2.0,
+    to_rows: 0.94,
     /// Putting one node from document order into path order.
-    to_columns: 8.0,
+    to_columns: 25.0,
     /// Checking one byte of a mapped file that has not been read yet.
-    byte: 0.08,
+    byte: 0.096,
     /// One node visited by walking the tree.
-    visit: 14.0,
+    visit: 58.0,
     /// Starting a walk, or keeping a node that it finds.
-    walk: 30.0,
+    walk: 80.0,
     /// Remembering that a node has been visited.
-    remember: 20.0,
+    remember: 28.0,
     /// One call of the plain evaluator.
-    evaluate: 80.0,
+    evaluate: 82.0,
     /// One node that the plain evaluator visits.
-    evaluate_visit: 10.0,
+    evaluate_visit: 25.0,
     /// Comparing one distinct value with a constant.
-    compare: 10.0,
+    compare: 17.0,
     /// One step of a binary search.
-    search: 2.0,
+    search: 5.5,
     /// One context or result of a staircase join.
-    staircase: 3.0,
+    staircase: 19.0,
     /// One entry of either list of a stack-tree join.
-    stack_tree: 4.0,
+    stack_tree: 11.0,
     /// One candidate of a twig join.
-    twigstack: 15.0,
+    twigstack: 31.0,
     /// One candidate of a path join.
-    pathid: 10.0,
+    pathid: 8.9,
     /// One context or candidate of a positional join.
-    positional: 20.0,
+    positional: 120.0,
     /// One query of the relational interval tree.
-    ritree: 150.0,
+    ritree: 42.0,
     /// One look-up in the proxy index.
-    proxy: 40.0,
+    proxy: 170.0,
     /// One search of a level's list.
-    prelevel: 20.0,
+    prelevel: 32.0,
     /// One relative worked out from a BIRD number.
-    bird: 50.0,
+    bird: 55.0,
     /// One relative worked out from a Dewey label.
-    dewey: 80.0,
+    dewey: 120.0,
     /// Decoding or intersecting one list of the value index.
-    list: 80.0,
+    list: 510.0,
     /// Finding a value in a hash table by its text.
-    intern: 25.0,
+    intern: 250.0,
     /// Adding a member to a group that is found in an array.
-    dense: 4.0,
+    dense: 16.0,
     /// Adding a member to a group that is found in a hash table.
-    hash: 7.0,
+    hash: 8.6,
     /// Sorting, writing and merging one entry of a partial state.
-    entry: 100.0,
+    entry: 180.0,
     /// Finishing and writing one group.
-    record: 200.0,
+    record: 610.0,
     /// Sorting one entry under a window's number.
-    window: 200.0,
+    window: 610.0,
 }
 
 /// What a strategy that is slow on many nodes is charged for each segment of a scan, since later chunks may hold far

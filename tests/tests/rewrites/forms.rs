@@ -129,3 +129,18 @@ fn a_long_loop_on_several_threads_keeps_its_order_its_nodes_and_its_first_error(
         assert_as_plain(query, Options::new().threads(3), "<r><b><k>1</k></b><b><k>3</k></b></r>");
     }
 }
+
+#[test]
+fn group_by_runs_as_a_grouping_operator() {
+    let query = "for $b in //b group by $k := $b/k order by count($b), $k return ($k, sum($b/v))";
+    let explain = |options: Options| Query::new(query, &options).unwrap().analyze([raw(&document())]).unwrap();
+    let explanation = explain(Options::new());
+    let group = &explanation.plan.inputs[0];
+    assert!(explanation.rewrites.contains(&"unnest-group"));
+    assert_eq!(
+        (group.strategy, group.actual.map(|actual| (actual.rows, actual.work))),
+        (Some("group-hash"), Some((SIZE / 2, SIZE)))
+    );
+    assert_eq!(explain(Options::new().disable("unnest-group").unwrap()).plan.inputs[0].operator, "step");
+    assert_as_plain(query, Options::new(), &document());
+}

@@ -174,3 +174,14 @@ fn absolute_paths_in_predicates() {
         &["//a[k OP //b/k]/@id", "//a[not(/r/b/@n OP k)]/@id", "//a[let $a := . return AGG(//b[k OP OUT])]/@id"];
     check(filled(forms), 40);
 }
+
+#[test]
+fn group_by_clauses() {
+    let key = || select(&["$b/@n", "$b/@n", "$b/k", "$b/../@n", "$b", "$b/ancestor::b/@n", "$b/k[1]"][..]);
+    let query = |(first, second, both)| {
+        let (keys, also) =
+            if both { (format!("$x := {first}, $y := {second}"), "$y") } else { (format!("$x := {first}"), "()") };
+        format!("for $b in //b group by {keys} return ('|', $x, $x instance of xs:untypedAtomic, {also}, $b/@id)")
+    };
+    check((key(), key(), any::<bool>()).prop_map(query), 60);
+}
