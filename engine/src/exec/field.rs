@@ -2,7 +2,7 @@
 //!
 //! The summary says which paths the field's moves up (the anchors) and then down (the targets) lead to. A member's
 //! entries in a target's column are then one span: those under its anchor. An anchor that other segments have a part
-//! of is walked instead, once for the whole run.
+//! of is searched from on its own instead, once for the whole run.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -15,8 +15,9 @@ use super::Run;
 use super::column::{Column, Ragged, Values};
 use super::navigate::walk_all;
 use super::paths::{Matcher, places_above, spans_below};
-use super::set::{Picks, Strand};
-use crate::{Result, Value};
+use super::set::{NodeSet, Part, Picks, Strand};
+use crate::plain::Item;
+use crate::{Error, Result, Value};
 
 /// A field in one segment.
 pub(super) struct FieldReader<'a> {
@@ -133,10 +134,25 @@ impl<'a> FieldReader<'a> {
         let (forest, mut each) = (self.run.forest, Vec::new());
         for &row in anchors {
             let anchor = forest.node(self.number, row)?;
-            let walk =
-                || self.field.down.iter().try_fold(vec![anchor], |nodes, to| Ok(walk_all(forest, &nodes, to)?.0));
+            let walk = || {
+                self.field
+                    .down
+                    .iter()
+                    .try_fold(vec![anchor], |nodes, to| Ok::<_, Error>(walk_all(forest, &nodes, to)?.0))
+            };
+            // A split anchor may be the root, with far too much below it to walk.
+            let search = || {
+                let mut parts = vec![Part::EMPTY; forest.segment_count()];
+                parts[anchor.segment()] = Part::Rows(vec![anchor.nearest_row()]);
+                let found = self
+                    .field
+                    .down
+                    .iter()
+                    .try_fold(parts, |parts, to| self.run.summary_step(&parts, to).map(|(found, _)| found))?;
+                Ok(NodeSet::Parts(found).items(forest)?.iter().filter_map(Item::as_input).collect())
+            };
             each.push(if forest.is_split(self.number, row) {
-                self.run.remembered(self.field, anchor, walk)?
+                self.run.remembered(self.field, anchor, search)?
             } else {
                 Arc::new(walk()?)
             });

@@ -56,6 +56,13 @@ impl Picks {
         }
     }
 
+    pub(crate) fn contains(&self, place: u32) -> bool {
+        match self {
+            Picks::Range(range) => range.contains(&place),
+            Picks::List(list) => list.binary_search(&place).is_ok(),
+        }
+    }
+
     #[inline]
     pub(crate) fn for_each(&self, visit: impl FnMut(u32)) {
         match self {

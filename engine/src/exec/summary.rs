@@ -101,6 +101,16 @@ fn down(
                 break;
             } else if summary.lines_up(upper.path, path) {
                 add(path, upper.picks.clone(), upper.picks.len());
+            } else if (entry.count as usize) < upper.picks.len() {
+                // The shorter list leads, or one long column would be read again for each of the many paths below it.
+                let above = places_above(
+                    segment.column_rows(path)?,
+                    &Picks::Range(0..entry.count),
+                    segment.column_rows(upper.path)?,
+                );
+                let picks =
+                    (0..).zip(above).filter(|&(_, place)| upper.picks.contains(place)).map(|(pick, _)| pick).collect();
+                add(path, Picks::List(picks), entry.count as usize);
             } else {
                 let mut picks = Vec::new();
                 spans_below(segment.column_rows(upper.path)?, &upper.picks, segment.column_rows(path)?, |span| {

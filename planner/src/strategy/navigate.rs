@@ -22,7 +22,8 @@ pub(super) fn offer(question: &StepQuestion<'_>) -> Offer<StepOffer> {
             let visited = counted * (sizes.on_axis / sizes.found.max(1.0)).max(1.0);
             let tested =
                 if positional.simple.as_ref().is_some_and(|(before, _)| before.is_empty()) { 0.0 } else { counted };
-            (sizes.contexts + tested) * costs.evaluate + visited * costs.evaluate_visit
+            let kept = (sizes.contexts + sizes.found.min(sizes.contexts)) * costs.walk;
+            (sizes.contexts + tested) * costs.evaluate + visited * costs.evaluate_visit + kept
         }
     };
     let keeps_text = question.form == Form::Nodes && to.test == NodeTest::Any && !to.ignores_text;

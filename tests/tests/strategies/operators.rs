@@ -139,3 +139,18 @@ fn a_sum_dooms_a_group_only_where_no_value_is_negative() {
         assert_eq!(data.answer(query, &tiny()).unwrap(), "k count\n\"a\" 51 (\"1\" 51)\n");
     }
 }
+
+#[test]
+fn a_long_column_is_not_read_again_for_each_short_one_below_it() {
+    let record = |n: usize| format!("<a{}><p{n}><b/></p{n}></a>", if n.is_multiple_of(2) { " on=''" } else { "" });
+    let data = Data::raw(format!("<r>{}</r>", (0..400).map(record).collect::<String>())).indexed(&Options::new());
+    let explanation = data.analyze("count(//a[@on]//b)", &forcing(&["summary"]));
+    let step = operators(&explanation.plan)
+        .into_iter()
+        .find(|operator| operator.detail == "descendant::b")
+        .unwrap()
+        .actual
+        .unwrap();
+    assert_eq!(step.rows, 200);
+    assert!(step.work < 2000, "{}", step.work);
+}
