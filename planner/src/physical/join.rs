@@ -10,7 +10,7 @@ use crate::syntax::{Expr, ExprKind, Function, Literal, Path, Start};
 /// The size of a sequence that the statistics say nothing of.
 const UNKNOWN: f64 = 1000.0;
 /// No side counts as smaller: a scan may have shown only the first of its input, and a wrong loop costs dearly.
-const FEWEST: f64 = 4.0;
+const FEWEST: f64 = 32.0;
 
 impl<'a> Planner<'a> {
     pub(super) fn join(&self, join: &Join) -> Choice {

@@ -78,9 +78,9 @@ costs! {
     list: 510.0,
     /// Finding a value in a hash table by its text.
     intern: 250.0,
-    /// Adding a member to a group that is found in an array.
+    /// Adding a member to its group, which is all that it takes where that is found in an array.
     dense: 16.0,
-    /// Adding a member to a group that is found in a hash table.
+    /// One look-up of a number in a hash table.
     hash: 8.6,
     /// Sorting, writing and merging one entry of a partial state.
     entry: 180.0,

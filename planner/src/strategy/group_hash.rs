@@ -3,5 +3,8 @@
 use super::{LevelQuestion, Offer};
 
 pub(super) fn offer(level: &LevelQuestion) -> Offer<f64> {
-    Ok(level.interning() + (level.pairs + level.groups * 2.0) * level.costs.hash + level.finishing(level.groups))
+    Ok(level.interning()
+        + level.pairs * level.costs.dense
+        + (level.pairs + level.groups * 2.0) * level.costs.hash
+        + level.finishing(level.groups))
 }

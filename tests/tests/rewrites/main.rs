@@ -34,7 +34,9 @@ struct Joins {
 
 fn joins(query: &str, options: &Options, input: Input) -> Joins {
     fn gather(operator: &Operator, found: &mut Joins) {
-        if let Some(strategy) = operator.strategy.filter(|strategy| JOINS.contains(strategy)) {
+        if let Some(strategy) =
+            operator.strategy.filter(|strategy| JOINS.contains(strategy) || *strategy == "group-hash")
+        {
             found.operators.push(operator.operator);
             found.strategies.push(strategy);
             found.work += operator.actual.unwrap().work;
