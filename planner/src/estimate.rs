@@ -2,7 +2,7 @@
 
 use twigdex_labeling::{Axis, NodeKind};
 
-use crate::logical::{Comparison, Condition, Move, PositionRange, Step, inverse};
+use crate::logical::{Comparison, Condition, Field, Move, PositionRange, Step, inverse};
 use crate::statistics::{NameStatistics, PathStatistics, Statistics};
 use crate::syntax::{CompareOp, NodeTest};
 
@@ -197,6 +197,11 @@ impl<'a> Estimate<'a> {
             NodeTest::Kind(NodeKind::Text, _) => self.along(to.axis),
             _ => self.along(to.axis).passing(&to.test),
         }
+    }
+
+    /// The nodes that a field leads to.
+    pub(crate) fn through(self, field: &Field) -> Estimate<'a> {
+        field.up.iter().chain(&field.down).fold(self, |at, to| at.moved(to))
     }
 
     /// How many nodes a move finds from each node on its own, added up.

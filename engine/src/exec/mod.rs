@@ -23,7 +23,7 @@ use std::sync::{Arc, OnceLock};
 
 use hashbrown::HashMap;
 use parking_lot::Mutex;
-use twigdex_planner::logical::{Field, Flow};
+use twigdex_planner::logical::{Field, Flow, Twig};
 use twigdex_planner::physical::{MembersPlan, OperatorId, PathPlan, PhysicalPlan, StepPlan, StepWork};
 use twigdex_planner::strategy::Strategy;
 use twigdex_planner::syntax::{Expr, ExprKind};
@@ -150,7 +150,7 @@ impl<'a> Run<'a> {
                 let found = twig.arcs[..twig.spine]
                     .iter()
                     .try_fold(set.clone(), |set, (_, to)| self.navigate(&set, to).map(|(found, _)| found))?;
-                return self.keep_passing(found, &twig.absorbed).map(|found| (found, 0));
+                return self.keep_passing(found, twig).map(|found| (found, 0));
             }
             (StepWork::Range { to, range, whole, .. }, NodeSet::Parts(parts)) => {
                 let counted =
@@ -163,13 +163,10 @@ impl<'a> Run<'a> {
         Ok((NodeSet::Parts(parts), work))
     }
 
-    fn keep_passing(&self, set: NodeSet, tests: &[Expr]) -> Result<NodeSet> {
+    fn keep_passing(&self, set: NodeSet, twig: &Twig) -> Result<NodeSet> {
         let (mut evaluator, mut kept) = (self.evaluator(), Vec::new());
         for item in set.items(self.forest)?.iter() {
-            if tests
-                .iter()
-                .try_fold(true, |all, test| Ok::<_, crate::Error>(all && evaluator.member_test(test, item)?))?
-            {
+            if twig::has_branches(&mut evaluator, twig, item)? {
                 kept.push(item.clone());
             }
         }

@@ -9,7 +9,7 @@ use twigdex_store::Segment;
 use super::lists::{SetOp, combine};
 use super::set::Part;
 use super::{Run, ghosts, join};
-use crate::plain::Item;
+use crate::plain::{Evaluator, Item};
 use crate::{Result, structures};
 
 impl Run<'_> {
@@ -36,12 +36,9 @@ impl Run<'_> {
                 let (mut evaluator, mut late) = (self.evaluator(), Vec::new());
                 for row in matches(segment, None, &contexts, twig, &lists)?.nodes {
                     let node = Item::input(forest.node(number, row)?);
-                    let passed = twig
-                        .absorbed
-                        .iter()
-                        .map(|branch| evaluator.member_test(branch, &node))
-                        .collect::<Result<Vec<_>>>()?;
-                    late.extend(Some(row).filter(|_| !passed.contains(&false)));
+                    if has_branches(&mut evaluator, twig, &node)? {
+                        late.push(row);
+                    }
                 }
                 found = combine(&found, SetOp::Union, &late);
             }
@@ -49,6 +46,11 @@ impl Run<'_> {
             Ok((Part::Rows(found), if strategy == Strategy::PathId && index.is_none() { 0 } else { work }))
         })
     }
+}
+
+/// Whether a node passes the predicates that a twig's branches stand for.
+pub(super) fn has_branches(evaluator: &mut Evaluator<'_>, twig: &Twig, node: &Item) -> Result<bool> {
+    twig.absorbed.iter().try_fold(true, |all, branch| Ok(all && evaluator.member_test(branch, node)?))
 }
 
 /// Joins as many of the twig's arcs as have a list of candidates.

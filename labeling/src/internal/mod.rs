@@ -11,7 +11,7 @@ pub mod shapes;
 pub use array::{Array, Lists};
 pub use clustered::Clustered;
 pub use frame::{Reader, Writer};
-pub use names::{Names, name_key};
+pub use names::{KINDS, Names, name_key};
 pub use nodes::{Nodes, end_of, local_role};
 pub use outline::{Outline, Summary};
 

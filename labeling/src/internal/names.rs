@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use super::{Array, Lists, Outline, Reader, Writer, check_nodes};
 use crate::{Candidates, NodeKind, NodeList, Result, Role, Tag};
 
-const KINDS: [NodeKind; 7] = [
+/// Every kind, at the place of its stored number.
+pub const KINDS: [NodeKind; 7] = [
     NodeKind::Document,
     NodeKind::Element,
     NodeKind::Attribute,

@@ -17,9 +17,9 @@ impl<'a> Planner<'a> {
         let inner = self.length(&join.source).max(FEWEST);
         let outer = join.outer_loop.as_ref().map_or(UNKNOWN, |source| self.length(source)).max(FEWEST);
         let field = join.keys.as_ref().and_then(|keys| keys.field.as_ref());
-        let distinct = field.zip(self.nodes(&join.source)).map_or(inner, |(field, nodes)| {
-            field.up.iter().chain(&field.down).fold(nodes, |at, to| at.moved(to)).distinct().1.min(inner)
-        });
+        let distinct = field
+            .zip(self.nodes(&join.source))
+            .map_or(inner, |(field, nodes)| nodes.through(field).distinct().1.min(inner));
         let question = JoinQuestion {
             costs: self.preferences.costs,
             op: join.keys.as_ref().map(|keys| keys.op),

@@ -124,9 +124,7 @@ impl<'a> Planner<'a> {
         let (plan, route) = self.selection(&task.selection);
         let grouping = (!task.keys.is_empty()).then(|| {
             let (nodes, costs) = (route.found.rows(), &self.preferences.costs);
-            let values = |key: &Field| {
-                key.up.iter().chain(&key.down).fold(route.found.clone(), |at, to| at.moved(to)).distinct().1
-            };
+            let values = |key: &Field| route.found.clone().through(key).distinct().1;
             let last = |key: &Field| key.down.last().or(key.up.last()).map_or(".".to_owned(), |to| to.test.to_string());
             let cost = task.keys.iter().map(|key| self.field_cost(key, &route.found) + nodes * costs.hash).sum();
             let detail = format!("by {}", task.keys.iter().map(last).collect::<Vec<_>>().join(", "));

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use twigdex_labeling::NodeKind;
+use twigdex_labeling::internal::KINDS;
 
 use super::layout::{INDENT_NAME, NAME_FIELDS, PATH_FIELDS};
 use crate::IntSlice;
@@ -95,16 +96,6 @@ pub struct Summary {
     pub(crate) names: Vec<NameEntry>,
     paths: Vec<PathEntry>,
 }
-
-const KINDS: [NodeKind; 7] = [
-    NodeKind::Document,
-    NodeKind::Element,
-    NodeKind::Attribute,
-    NodeKind::Text,
-    NodeKind::Comment,
-    NodeKind::ProcessingInstruction,
-    NodeKind::Namespace,
-];
 
 impl Summary {
     /// Decodes the summary, or gives `None` where it contradicts itself.
