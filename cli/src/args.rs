@@ -232,11 +232,11 @@ pub(crate) struct LanguageArgs {
     pub xpath1: bool,
     /// What to do with text where a number is needed
     #[arg(long, value_name = "WHAT", default_value = "error")]
-    pub on_bad_number: OnBadNumber,
+    pub on_bad_number: OnBad,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub(crate) enum OnBadNumber {
+pub(crate) enum OnBad {
     Error,
     Skip,
 }
@@ -280,6 +280,9 @@ pub(crate) struct ReadingArgs {
     /// Repair broken input, and report each kind of repair
     #[arg(long)]
     pub lenient: bool,
+    /// What to do with a file, or a member of an archive, that cannot be read
+    #[arg(long, value_name = "WHAT", default_value = "error")]
+    pub on_bad_file: OnBad,
     /// Read as HTML what is not recognised as such, and read pages that stand beside XML in a folder or an archive
     #[arg(long)]
     pub html: bool,

@@ -12,7 +12,7 @@ use crate::call::Call;
 use crate::errors::OrRaise;
 
 const NAMES: &str = "strict, lenient, html, encoding, dtd, allow_external_entities, limits, threads, memory, xpath1, \
-                     on_bad_number, variables, documents, namespaces, force and disable";
+                     on_bad_file, on_bad_number, variables, documents, namespaces, force and disable";
 
 /// A keyword that is `None` counts as not given.
 pub(crate) fn options(keywords: &Bound<'_, PyDict>, call: &Call) -> PyResult<Options> {
@@ -47,6 +47,11 @@ fn set(options: Options, name: &str, value: &Bound<'_, PyAny>) -> PyResult<Optio
         "dtd" => options.dtd(value.extract::<PathBuf>()?),
         "threads" => options.threads(positive(name, value)? as usize),
         "memory" => options.memory(positive(name, value)?),
+        "on_bad_file" => match value.extract()? {
+            "error" => options,
+            "skip" => options.skip_bad_files(),
+            _ => return Err(PyValueError::new_err("on_bad_file is 'error' or 'skip'")),
+        },
         "on_bad_number" => match value.extract()? {
             "error" => options,
             "skip" => options.skip_bad_numbers(),

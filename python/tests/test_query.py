@@ -97,6 +97,11 @@ def test_a_wrong_input_gets_its_remedy(wrong: object, kind: type[Exception], rem
         twigdex.query("/a", wrong)
 
 
+def test_a_bad_input_can_be_skipped() -> None:
+    with pytest.warns(twigdex.TwigdexWarning, match="skipped"):
+        assert list(twigdex.query("sum(//n)", b"<t><n>1</n></t>", b"<t><n>2</n>", on_bad_file="skip")) == [1]
+
+
 def test_the_exception_of_a_file_object_comes_through_even_when_lenient() -> None:
     class Broken(io.BytesIO):
         def read(self, size: int | None = -1) -> bytes:

@@ -32,6 +32,7 @@ class Options(TypedDict, total=False):
 
     strict: bool
     lenient: bool
+    on_bad_file: Literal["error", "skip"]
     html: bool
     encoding: str | None
     dtd: Path | None

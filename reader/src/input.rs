@@ -53,3 +53,12 @@ impl Read for Input {
         }
     }
 }
+
+/// An empty stream that ends in this error, if there is one.
+pub(crate) struct Failing(pub Option<io::Error>);
+
+impl Read for Failing {
+    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+        self.0.take().map_or(Ok(0), Err)
+    }
+}

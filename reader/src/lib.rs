@@ -18,6 +18,7 @@ mod place;
 mod pool;
 mod prolog;
 mod repair;
+mod replay;
 mod simd;
 mod source;
 mod sources;
@@ -36,6 +37,8 @@ pub use event::{Event, EventKind};
 pub use join::Joiner;
 pub use names::{Name, NameId, Names};
 pub use options::{Html, Limit, Limits, Mode, Options};
+#[doc(hidden)]
+pub use replay::Replay;
 pub use simd::Width;
 pub use source::Source;
 use source::{Opened, Syntax};

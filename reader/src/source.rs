@@ -75,6 +75,13 @@ impl Source {
         if let Content::Reader(reader) = &mut self.content { Some(std::mem::replace(reader, other)) } else { None }
     }
 
+    /// The same document from another stream, or with none, from its file. Its bytes are not counted as progress.
+    pub(crate) fn twin(&self, stream: Option<Reader>) -> Self {
+        let content =
+            stream.map_or_else(|| Content::File(self.path.clone().unwrap_or_default(), None), Content::Reader);
+        Self { name: self.name.clone(), path: self.path.clone(), content, ..*self }
+    }
+
     /// Bytes in memory. They have no folder either.
     pub fn bytes(name: impl Into<String>, bytes: impl Into<Arc<[u8]>>) -> Self {
         let bytes = bytes.into();

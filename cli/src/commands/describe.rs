@@ -6,7 +6,7 @@ use std::path::Path;
 use twigdex::{Description, PathDescription, Progress, Value};
 
 use super::{STDIN, counted, input, or_stdin, warn, with_commas};
-use crate::args::{DescribeArgs, Format, ReadingArgs};
+use crate::args::{DescribeArgs, Format, OnBad, ReadingArgs};
 use crate::destination::protect;
 use crate::failure::{Failure, Result};
 use crate::output::{Cell, Grid, Printer};
@@ -73,6 +73,7 @@ fn arguments(inputs: &[&Path], reading: &ReadingArgs) -> Vec<OsString> {
     let flags = [
         (reading.strict, "--strict"),
         (reading.lenient, "--lenient"),
+        (reading.on_bad_file == OnBad::Skip, "--on-bad-file=skip"),
         (reading.html, "--html"),
         (reading.allow_external_entities, "--allow-external-entities"),
     ];

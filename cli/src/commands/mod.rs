@@ -24,7 +24,7 @@ pub(crate) use self::explain::explain;
 pub(crate) use self::index::{index, verify};
 pub(crate) use self::query::query;
 pub(crate) use self::strategies::strategies;
-use crate::args::ReadingArgs;
+use crate::args::{OnBad, ReadingArgs};
 use crate::failure::Result;
 use crate::terminal::say;
 
@@ -38,6 +38,9 @@ impl ReadingArgs {
         }
         if self.lenient {
             options = options.lenient();
+        }
+        if self.on_bad_file == OnBad::Skip {
+            options = options.skip_bad_files();
         }
         if self.html {
             options = options.html();

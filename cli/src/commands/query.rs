@@ -6,7 +6,7 @@ use std::path::Path;
 use twigdex::{ErrorKind, Input, Options, Progress, Query, Report};
 
 use super::{STDIN, input, or_stdin, warn};
-use crate::args::{LanguageArgs, OnBadNumber, PlanningArgs, QueryArgs};
+use crate::args::{LanguageArgs, OnBad, PlanningArgs, QueryArgs};
 use crate::destination::protect;
 use crate::failure::{Failure, Result};
 use crate::output::{Chart, Printer};
@@ -109,7 +109,7 @@ pub(super) fn options(mut options: Options, language: &LanguageArgs, planning: &
     if language.xpath1 {
         options = options.xpath1();
     }
-    if language.on_bad_number == OnBadNumber::Skip {
+    if language.on_bad_number == OnBad::Skip {
         options = options.skip_bad_numbers();
     }
     options = language.namespaces.iter().fold(options, |options, (prefix, uri)| options.namespace(prefix, uri));

@@ -1,5 +1,6 @@
 //! Runs the binary as a user would.
 
+mod bad_files;
 mod bad_input;
 mod browser;
 mod commands;

@@ -83,6 +83,8 @@ impl std::fmt::Debug for Input {
 /// One input of a scan.
 pub(crate) enum Opened {
     Sources(Box<Sources>),
+    /// A whole file of a job, whose other files may be read by other scans.
+    Split(Box<Sources>),
     /// Some bytes of one document.
     Range(Box<twigdex_reader::range::Part>),
     Loaded(Forest),
@@ -100,7 +102,12 @@ pub(crate) enum Inputs {
 impl Inputs {
     pub(crate) fn open(inputs: impl IntoIterator<Item = Input>, options: &Options) -> Result<Inputs> {
         let inputs: Vec<Input> = inputs.into_iter().collect();
-        match inputs.iter().map(Input::stored).collect::<Option<Result<Vec<_>>>>().transpose()? {
+        let mut stored = inputs.iter().map(Input::stored).collect::<Option<Result<Vec<_>>>>();
+        if options.skip_bad_files && inputs.len() > 1 {
+            // A scan finds the bad ones again, and leaves them out.
+            stored = stored.filter(|all| all.as_ref().is_ok_and(|all| all.iter().all(|one| one.verify().is_ok())));
+        }
+        match stored.transpose()? {
             Some(forests) if forests.is_empty() => return Ok(Inputs::None),
             Some(mut forests) if forests.len() == 1 => return Ok(Inputs::Stored(forests.remove(0))),
             Some(forests) => return Ok(Inputs::Stored(Forest::concatenate(&forests))),

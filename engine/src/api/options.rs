@@ -23,6 +23,7 @@ pub struct Options {
     pub(crate) namespaces: Vec<(String, String)>,
     pub(crate) variables: Vec<(String, Bound)>,
     pub(crate) skip_bad_numbers: bool,
+    pub(crate) skip_bad_files: bool,
     pub(crate) preferences: Preferences,
     threads: Option<usize>,
     memory: Option<u64>,
@@ -62,6 +63,7 @@ impl Options {
             namespaces: Vec::new(),
             variables: Vec::new(),
             skip_bad_numbers: false,
+            skip_bad_files: false,
             preferences: Preferences::default(),
             threads: None,
             memory: None,
@@ -102,6 +104,13 @@ impl Options {
     #[must_use]
     pub fn lenient(self) -> Options {
         Options { reader: self.reader.mode(Mode::Lenient), ..self }
+    }
+
+    /// Leaves out all of each file, or member of an archive, that cannot be read, and names it in a warning. Each is
+    /// read twice for that. It is still an error if none can be read.
+    #[must_use]
+    pub fn skip_bad_files(self) -> Options {
+        Options { skip_bad_files: true, ..self }
     }
 
     /// Reads as HTML what is not recognised as such, and reads pages that stand beside XML in a folder or an archive.

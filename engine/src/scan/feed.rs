@@ -1,20 +1,28 @@
 //! Hands out the blocks of all inputs, in order, to whichever thread asks.
 
-use twigdex_reader::{Block, Entry, Joiner, Options, Splitter};
+use twigdex_reader::{Block, Entry, Joiner, Splitter};
 use twigdex_store::Forest;
 
-use crate::Result;
+use super::screen::{Screen, offer_to_skip};
 use crate::api::Opened;
 use crate::notes::Notes;
+use crate::{Options, Result};
 
 /// The next thing in the input. `B` is a block, or what tokenising makes of it.
 pub(super) enum Job<B> {
-    /// The first block of a document comes with its source's name and its joiner.
-    Block(B, Option<Box<(String, Joiner)>>),
+    /// The first block of a document comes with its opening.
+    Block(B, Option<Box<Opening>>),
     /// Ends the piece that is being gathered.
     Flush,
     Index(Forest),
     End,
+}
+
+/// What the serial stage needs for a new document.
+pub(super) struct Opening {
+    pub(super) source: String,
+    pub(super) joiner: Joiner,
+    pub(super) is_among_several: bool,
 }
 
 pub(super) struct Feed<'a> {
@@ -22,10 +30,13 @@ pub(super) struct Feed<'a> {
     current: Option<Opened>,
     splitter: Option<Splitter>,
     /// What comes with the next block, if that is the first of its splitter.
-    opened: Option<Box<(String, Joiner)>>,
+    opened: Option<Box<Opening>>,
     index: Option<Forest>,
     tickets: u64,
     ended: bool,
+    /// Whether the input is known to hold more than one file.
+    has_several: bool,
+    screen: Screen<'a>,
     options: &'a Options,
     notes: &'a Notes,
 }
@@ -34,6 +45,8 @@ impl<'a> Feed<'a> {
     pub(super) fn new(inputs: Vec<Opened>, options: &'a Options, notes: &'a Notes) -> Feed<'a> {
         let mut inputs = inputs.into_iter();
         Feed {
+            has_several: inputs.len() > 1,
+            screen: Screen::new(options, notes),
             current: inputs.next(),
             inputs,
             splitter: None,
@@ -51,7 +64,7 @@ impl<'a> Feed<'a> {
         if self.ended {
             return None;
         }
-        let job = self.job();
+        let job = self.job().map_err(|error| offer_to_skip(error, self.has_several, self.options));
         (self.ended, self.tickets) = (matches!(job, Ok(Job::End) | Err(_)), self.tickets + 1);
         Some((self.tickets - 1, job))
     }
@@ -66,35 +79,47 @@ impl<'a> Feed<'a> {
             }
             self.splitter = None;
             if let Some(Opened::Range(part)) = self.current.take_if(|input| matches!(input, Opened::Range(_))) {
-                let name = part.name.clone();
-                let (splitter, joiner) = part.open(self.options)?;
-                (self.splitter, self.opened) = (Some(splitter), Some(Box::new((name, joiner))));
+                self.start(part.name.clone(), part.open(&self.options.reader)?);
                 self.current = self.inputs.next();
                 return Ok(Job::Flush);
             }
             let sources = match &mut self.current {
                 Some(Opened::Sources(sources)) => sources,
+                Some(Opened::Split(sources)) => {
+                    self.screen.count_as_good();
+                    sources
+                }
                 Some(Opened::Loaded(forest)) => {
+                    self.screen.count_as_good();
                     (self.index, self.current) = (Some(forest.clone()), self.inputs.next());
                     return Ok(Job::Flush);
                 }
-                _ => return Ok(Job::End),
+                _ => return self.screen.finish().map(|()| Job::End),
             };
-            match sources.next().transpose()? {
-                Some(Entry::Document(source)) => {
-                    let name = source.name().to_owned();
-                    let (splitter, joiner) = twigdex_reader::open(source, self.options)?;
-                    (self.splitter, self.opened) = (Some(splitter), Some(Box::new((name, joiner))));
-                }
-                Some(Entry::Index(path)) => {
-                    self.index = Some(Forest::open(&path)?);
+            let entry = sources.next();
+            self.has_several |= sources.may_have_more();
+            match entry {
+                Some(Ok(Entry::Document(source))) => match self.screen.document(source)? {
+                    Some(source) => {
+                        self.start(source.name().to_owned(), twigdex_reader::open(source, &self.options.reader)?);
+                    }
+                    None => sources.withdraw(),
+                },
+                Some(Ok(Entry::Index(path))) => {
+                    self.index = self.screen.index(&path)?;
                     return Ok(Job::Flush);
                 }
+                Some(Err(fault)) => self.screen.skip(fault.into())?,
                 None => {
                     self.notes.add_all(sources.take_warnings());
                     self.current = self.inputs.next();
                 }
             }
         }
+    }
+
+    fn start(&mut self, source: String, (splitter, joiner): (Splitter, Joiner)) {
+        self.splitter = Some(splitter);
+        self.opened = Some(Box::new(Opening { source, joiner, is_among_several: self.has_several }));
     }
 }

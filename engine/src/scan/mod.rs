@@ -8,6 +8,7 @@ mod cutter;
 mod feed;
 mod held;
 mod projector;
+mod screen;
 
 use std::borrow::Cow;
 use std::ops::ControlFlow;
@@ -15,15 +16,16 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 use twigdex_planner::projection::Projection;
-use twigdex_reader::{Guess, Joiner};
+use twigdex_reader::Guess;
 use twigdex_store::Forest;
 
 pub(crate) use self::automaton::outermost_held;
 pub(crate) use self::cutter::Purpose;
 use self::cutter::{Cutter, Piece};
-use self::feed::{Feed, Job};
+use self::feed::{Feed, Job, Opening};
 pub(crate) use self::held::Held;
 use self::projector::Projector;
+use self::screen::offer_to_skip;
 use crate::api::{Inputs, Opened};
 use crate::limits::PieceWatch;
 use crate::notes::Notes;
@@ -62,7 +64,7 @@ struct Errand {
 /// The state that threads take turns at.
 struct Serial<'a> {
     cutter: Cutter<'a>,
-    joiner: Option<Joiner>,
+    document: Option<Box<Opening>>,
     watch: PieceWatch,
     runs: u64,
     held_parts: u64,
@@ -113,11 +115,11 @@ impl<'a> Scan<'a> {
         work: &(dyn Fn(u64, Forest) -> Result<T> + Sync),
         take: impl FnMut(T) -> Result<ControlFlow<()>> + Send,
     ) -> Result<ControlFlow<()>> {
-        let feed = Mutex::new(Feed::new(sources, &self.options.reader, self.notes));
+        let feed = Mutex::new(Feed::new(sources, self.options, self.notes));
         let cutter = Cutter::new(&self.projection, self.purpose, self.piece_bytes);
         let serial = Turns::new(Serial {
             cutter,
-            joiner: None,
+            document: None,
             watch: PieceWatch::default(),
             runs: 0,
             held_parts: 0,
@@ -183,20 +185,22 @@ impl<'a> Scan<'a> {
         self.options.progress.check()?;
         let piece = match job {
             Job::Block(guess, opened) => {
-                if let Some((source, joiner)) = opened.map(|opened| *opened) {
-                    serial.cutter.open_document(&source);
-                    serial.watch.open_document(&source);
-                    serial.joiner = Some(joiner);
+                if let Some(opened) = opened {
+                    serial.cutter.open_document(&opened.source);
+                    serial.watch.open_document(&opened.source);
+                    serial.document = Some(opened);
                 }
-                let joiner = serial.joiner.as_mut().expect("a document's first block brings its joiner");
+                let Opening { joiner, is_among_several, .. } =
+                    serial.document.as_deref_mut().expect("a document's first block brings its joiner");
+                let offer = |fault| offer_to_skip(fault, *is_among_several, self.options);
                 let (is_head, chunk) = (joiner.is_at_head(), joiner.join(guess));
                 self.notes.add_all(joiner.take_warnings());
-                let chunk = chunk?;
+                let chunk = chunk.map_err(|fault| offer(fault.into()))?;
                 if is_head {
                     serial.cutter.resume(&chunk);
                     return Ok(Part::Nothing);
                 }
-                serial.watch.see(&chunk, &self.options.own_limits)?;
+                serial.watch.see(&chunk, &self.options.own_limits).map_err(offer)?;
                 self.names.inspect(|names| names.see_chunk(&chunk));
                 serial.cutter.add(Arc::new(chunk)).inspect(|_| serial.watch.cut())
             }

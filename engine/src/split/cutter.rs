@@ -31,7 +31,9 @@ impl Job {
     pub fn cutter(&self, file: &File, bytes: u64) -> Result<Cutter> {
         let (bytes, query) = (bytes.max(1), &self.query);
         let is_worth_it = file.size > bytes && outermost_held(&query.logical.projection, []).is_none();
-        let ranges = if is_worth_it { Ranges::new(file, bytes, &query.options)? } else { None };
+        // Only a scan that reads all of a file can leave all of it out.
+        let ranges =
+            if is_worth_it && !query.options.skip_bad_files { Ranges::new(file, bytes, &query.options)? } else { None };
         Ok(Cutter { job: self.clone(), file: file.clone(), bytes, ranges })
     }
 

@@ -106,7 +106,7 @@ impl File {
             }
             None => Sources::from_reader(&self.name, Box::new(self.reader(0, &options.progress)), &options.reader),
         };
-        Ok(Opened::Sources(Box::new(match self.found {
+        Ok(Opened::Split(Box::new(match self.found {
             Some(found) => sources.found(found == Found::InFolder),
             None => sources,
         })))

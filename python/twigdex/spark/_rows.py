@@ -60,7 +60,7 @@ def _switch(text: str) -> bool:
 
 
 _READERS: dict[str, Callable[[str], object]] = {
-    **dict.fromkeys(["query", "path", "encoding", "dtd", "on_bad_number"], str),
+    **dict.fromkeys(["query", "path", "encoding", "dtd", "on_bad_file", "on_bad_number"], str),
     **dict.fromkeys(["split_size", "threads", "memory"], int),
     **dict.fromkeys(["strict", "lenient", "html", "xpath1", "allow_external_entities"], _switch),
     **dict.fromkeys(["paths", "limits", "variables", "documents", "namespaces"], json.loads),

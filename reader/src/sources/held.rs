@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use tempfile::SpooledTempFile;
 
 use crate::error::{Error, Problem};
+use crate::input::Failing;
 use crate::source::Source;
 
 /// A page, and the file or outermost archive that holds it.
@@ -42,6 +43,10 @@ impl Held {
         Ok(())
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.pages.is_empty()
+    }
+
     /// Keeps a source as it is.
     pub fn push_unread(&mut self, source: Source) {
         self.pages.push_back(((source, None), None));
@@ -65,13 +70,5 @@ impl Held {
             (source.name().to_owned(), source.size_hint().filter(|_| spooled.is_none()).unwrap_or(0))
         };
         self.pages.drain(..).map(line).collect()
-    }
-}
-
-struct Failing(Option<io::Error>);
-
-impl Read for Failing {
-    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
-        self.0.take().map_or(Ok(0), Err)
     }
 }

@@ -17,6 +17,10 @@ impl Journal {
         self.0.lock().push_back((name.to_owned(), file.map(Path::to_owned)));
     }
 
+    pub(super) fn drop_newest(&self) {
+        self.0.lock().pop_back();
+    }
+
     /// Removes the oldest document if it has this name, and gives the file or outermost archive that held it. A pipe
     /// or a stream is no file.
     pub fn take(&self, name: &str) -> Option<Option<PathBuf>> {

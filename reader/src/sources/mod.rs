@@ -185,6 +185,18 @@ impl Sources {
         Self { reach: if in_folder { Reach::Contained } else { Reach::Matched }, yielded: true, has_xml: true, ..self }
     }
 
+    /// Takes the document that came out last off the journal, as it will not be read. It is no part of the API.
+    #[doc(hidden)]
+    pub fn withdraw(&mut self) {
+        self.journal.iter().for_each(Journal::drop_newest);
+    }
+
+    /// Whether more may come out. It is no part of the API.
+    #[doc(hidden)]
+    pub fn may_have_more(&self) -> bool {
+        !(self.walk.is_empty() && self.archives.is_empty() && self.held.is_empty())
+    }
+
     /// The counter of raw bytes consumed.
     pub fn progress(&self) -> Progress {
         self.progress.clone()

@@ -58,6 +58,10 @@ impl Walk {
         Ok(Self { pending: paths.into_iter().rev().map(|path| (path, Reach::Matched)).collect() })
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.pending.is_empty()
+    }
+
     fn enter(&mut self, folder: &Path) -> std::io::Result<()> {
         let mut names = folder.read_dir()?.map(|entry| Ok(entry?.file_name())).collect::<std::io::Result<Vec<_>>>()?;
         names.sort_unstable();
