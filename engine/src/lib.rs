@@ -25,6 +25,7 @@ mod exec;
 mod group;
 mod join;
 mod limits;
+mod machine;
 mod notes;
 mod parallel;
 mod plain;
@@ -33,9 +34,11 @@ mod record;
 mod rows;
 mod run;
 mod scan;
+mod scratch;
 mod sorted;
 mod structures;
 mod texts;
+mod thresholds;
 mod value;
 
 pub mod check;
@@ -49,4 +52,6 @@ pub mod wrap;
 pub use api::*;
 pub use error::{Error, ErrorKind, Result};
 pub use record::{Record, Schema};
+#[doc(hidden)]
+pub use thresholds::Thresholds;
 pub use value::{Decimal, Value};

@@ -68,6 +68,11 @@ pub(crate) fn is_attached(segment: &Segment, structure: Strategy) -> bool {
     bytes(segment, structure).is_some()
 }
 
+/// The work of opening a structure, which checks each of its bytes.
+pub(crate) fn opening_work(segment: &Segment, structure: Strategy) -> u64 {
+    bytes(segment, structure).map_or(0, |bytes| bytes.len() as u64)
+}
+
 fn bytes(segment: &Segment, structure: Strategy) -> Option<&[u8]> {
     segment.attachment(kind(structure)?)
 }

@@ -1,6 +1,6 @@
 //! Bombs are refused, and what is merely large is read.
 
-use super::Place;
+use super::{Place, Ran, many_rows};
 
 #[test]
 fn bombs_are_refused_with_the_flag_that_lets_them_in() {
@@ -38,4 +38,22 @@ fn a_deep_and_a_wide_document_are_read_raw_and_indexed() {
 fn warnings_are_shown_when_the_run_fails() {
     let place = Place::new().with("odd.xml", "<?xml version='1.0' encoding='utf-16'?><a/>").with("cut.xml", "<a>");
     place.run(&["query", "count(//a)", "odd.xml", "cut.xml"]).fails(1, &["warning: odd.xml", "error: cut.xml"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn spilling_needs_few_descriptors_and_a_failure_names_its_cause() {
+    let place = Place::new().with("in.xml", many_rows(20_000) + "</t>");
+    let run = |setting: &str, query: &str| {
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-c", &format!("{setting}; exec \"$@\""), "sh", env!("CARGO_BIN_EXE_twigdex")]);
+        shell.args(["query", "--memory", "16K", "--threads", "4", query, "in.xml"]).current_dir(&place.0);
+        Ran::of(shell.stdout(std::process::Stdio::piped()).stderr(std::process::Stdio::piped()), "")
+    };
+    let descending: String = (0..20_000).rev().map(|n| format!("{n}\n")).collect();
+    for query in ["rows //r order by n desc return (n)", "group //r by n order by n desc return (count())"] {
+        let answer = run("ulimit -n 16", query).answer().replace(",1\n", "\n");
+        assert!(answer.split_once('\n').unwrap().1 == descending, "{query}");
+        run("export TMPDIR=missing", query).fails(1, &["temporary data in missing", "a folder that you can write to"]);
+    }
 }

@@ -10,6 +10,7 @@ use twigdex_store::Probe;
 
 use crate::limits::{self, Limit};
 use crate::structures::STORED;
+use crate::thresholds::Thresholds;
 use crate::{Error, ErrorKind, Progress, Result};
 
 /// How input is read, a query is understood, and work is done.
@@ -32,6 +33,7 @@ pub struct Options {
     pub(crate) progress: Progress,
     pub(crate) chunk_bytes: usize,
     pub(crate) segment_bytes: usize,
+    pub(crate) thresholds: Thresholds,
 }
 
 #[derive(Clone, Debug)]
@@ -72,6 +74,7 @@ impl Options {
             progress: Progress::new(),
             chunk_bytes: CHUNK_BYTES,
             segment_bytes: SEGMENT_BYTES,
+            thresholds: Thresholds::default(),
         }
     }
 
@@ -81,7 +84,8 @@ impl Options {
         Options { threads: Some(threads.clamp(1, 1024)), ..self }
     }
 
-    /// The bytes past which work spills to disk. By default, a quarter of the machine's memory.
+    /// The bytes past which work spills to disk. By default, a quarter of the memory of the machine, or of the
+    /// process's control group if that has less.
     #[must_use]
     pub fn memory(self, bytes: u64) -> Options {
         Options { memory: Some(bytes), ..self }
@@ -226,6 +230,13 @@ impl Options {
         Options { reader: self.reader.chunk_size(chunk_bytes), chunk_bytes, segment_bytes, ..self }
     }
 
+    /// Moves the sizes at which work is shared out. It is for tests, and no part of the API.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn thresholds(self, thresholds: Thresholds) -> Options {
+        Options { thresholds, ..self }
+    }
+
     /// Shows `probe` each change that an append makes to the file. It is for tests, and no part of the API.
     #[doc(hidden)]
     #[must_use]
@@ -239,11 +250,6 @@ impl Options {
         self.preferences.costs.entries()
     }
 
-    /// Whether a test has made pieces so small that work must be shared out however little there is.
-    pub(crate) fn has_tiny_pieces(&self) -> bool {
-        self.chunk_bytes < CHUNK_BYTES
-    }
-
     pub(crate) fn thread_count(&self) -> usize {
         self.threads.unwrap_or_else(|| *CORES)
     }
@@ -255,15 +261,7 @@ impl Options {
 
 // Asking the system reads several files, which takes as long as a small query.
 static CORES: LazyLock<usize> = LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
-static MEMORY: LazyLock<u64> = LazyLock::new(machine_memory);
-
-/// The memory of this machine or container, where the system tells it, and else a modest guess.
-fn machine_memory() -> u64 {
-    let first_number =
-        |path: &str| std::fs::read_to_string(path).ok()?.split_whitespace().find_map(|word| word.parse::<u64>().ok());
-    let machine = first_number("/proc/meminfo").map_or(8 << 30, |kilobytes| kilobytes << 10);
-    machine.min(first_number("/sys/fs/cgroup/memory.max").unwrap_or(u64::MAX))
-}
+static MEMORY: LazyLock<u64> = LazyLock::new(crate::machine::memory);
 
 fn named(name: &str, among: &[Strategy], what: &str) -> Result<Strategy> {
     Strategy::named(name).ok_or_else(|| {

@@ -14,7 +14,7 @@ use super::shard::{Shard, Tuple};
 use super::values::Datum;
 use crate::run::Budget;
 use crate::sorted::codec::{put_bytes, put_count, take_bytes, take_count};
-use crate::sorted::{RunWriter, Runs, key};
+use crate::sorted::{Runs, key};
 use crate::{Result, parallel};
 
 /// A batch stays in the cache, and takes each lock once for many tuples.
@@ -95,7 +95,7 @@ impl<'b> Table<'b> {
             return Ok(());
         }
         entries.sort_unstable_by_key(|&[start, middle, _]| &bytes[start..middle]);
-        let mut run = RunWriter::new(self.runs.lock().room() / self.threads);
+        let mut run = self.runs.lock().writer(self.threads);
         entries
             .into_iter()
             .try_for_each(|[start, middle, end]| run.push(&bytes[start..middle], &bytes[middle..end]))?;

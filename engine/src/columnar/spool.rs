@@ -1,9 +1,10 @@
 //! Keeps packs of records until they are wanted: the first in memory, and the rest in a file that has no name.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io::{Read, Seek, SeekFrom, Write};
 
-use crate::{Error, ErrorKind, Result};
+use crate::Result;
+use crate::scratch::failure;
 
 const IN_MEMORY: usize = 32 << 20;
 
@@ -15,11 +16,6 @@ pub struct Spool {
     file: Option<File>,
     /// Where each later pack starts in the file, and its length.
     later: Vec<(u64, usize)>,
-}
-
-fn failure(error: io::Error) -> Error {
-    let (folder, remedy) = (std::env::temp_dir(), "free some space there, or point TMPDIR at a larger disk");
-    Error::new(ErrorKind::Run, format!("cannot keep the result in {}: {error}; {remedy}", folder.display()))
 }
 
 impl Spool {
@@ -35,10 +31,10 @@ impl Spool {
             self.first.push(pack);
             return Ok(());
         }
-        let file = self.file.take().map_or_else(tempfile::tempfile, Ok).map_err(failure)?;
+        let file = self.file.take().map_or_else(tempfile::tempfile, Ok).map_err(|error| failure(&error))?;
         let file = self.file.insert(file);
-        let start = file.seek(SeekFrom::End(0)).map_err(failure)?;
-        file.write_all(&pack).map_err(failure)?;
+        let start = file.seek(SeekFrom::End(0)).map_err(|error| failure(&error))?;
+        file.write_all(&pack).map_err(|error| failure(&error))?;
         self.later.push((start, pack.len()));
         Ok(())
     }
@@ -50,7 +46,7 @@ impl Spool {
         };
         let (start, length) = self.later[later];
         let mut pack = vec![0; length];
-        file.seek(SeekFrom::Start(start)).and_then(|_| file.read_exact(&mut pack)).map_err(failure)?;
+        file.seek(SeekFrom::Start(start)).and_then(|_| file.read_exact(&mut pack)).map_err(|error| failure(&error))?;
         Ok(pack)
     }
 }

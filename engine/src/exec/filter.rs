@@ -80,8 +80,9 @@ impl Run<'_> {
                 self.semi_join(parts, forward, backward, comparison.as_ref())
             }
             (TestMethod::Value(field), Some(comparison)) => {
-                let (likely, work) = self.by_value(parts, field, comparison)?;
-                Ok((self.test_field(&likely, field, Some(comparison), Some(&test.expr))?.0, work))
+                let (likely, narrowing) = self.by_value(parts, field, comparison)?;
+                let (kept, testing) = self.test_field(&likely, field, Some(comparison), Some(&test.expr))?;
+                Ok((kept, narrowing + testing))
             }
             (TestMethod::Column(field) | TestMethod::Value(field), comparison) => {
                 self.test_field(parts, field, comparison.as_ref(), Some(&test.expr))

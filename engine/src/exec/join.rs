@@ -135,7 +135,7 @@ impl Run<'_> {
             if !to.axis.is_reverse() {
                 found.take_below(forest.ghosts(number).max(1), segment)?;
             }
-            Ok((found, local.work.get()))
+            Ok((found, structures::opening_work(segment, strategy) + local.work.get()))
         })?;
         Ok((ghosts::settle(found, forest)?, work))
     }

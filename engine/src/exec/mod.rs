@@ -44,8 +44,6 @@ use crate::plain::{Evaluator, Focus, Sequence, Shortcuts, require_nodes, sort_no
 use crate::run::{Counters, Plan, Session};
 use crate::{Result, parallel};
 
-/// Below this many nodes, starting a thread costs more than it saves.
-const WORTH_THREADS: usize = 20_000;
 /// A node that the evaluator takes counts as this many that are read from a column.
 const EVALUATED: usize = 32;
 
@@ -213,7 +211,7 @@ impl<'a> Run<'a> {
     }
 
     fn threads_for(&self, nodes: usize) -> usize {
-        if nodes < WORTH_THREADS && !self.session.query.options.has_tiny_pieces() { 1 } else { self.threads() }
+        if nodes < self.session.query.options.thresholds.nodes_worth_threads { 1 } else { self.threads() }
     }
 
     /// Makes a part for each segment, where about `nodes` are touched in all, and adds their work up.

@@ -43,6 +43,7 @@ impl Run<'_> {
                 found = combine(&found, SetOp::Union, &late);
             }
             found.retain(|&row| row >= forest.ghosts(number));
+            let work = structures::opening_work(segment, strategy) + work;
             Ok((Part::Rows(found), if strategy == Strategy::PathId && index.is_none() { 0 } else { work }))
         })
     }

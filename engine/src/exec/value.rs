@@ -2,6 +2,7 @@
 
 use twigdex_labeling::{Axis, Tag};
 use twigdex_planner::logical::{Comparison, Field, Move};
+use twigdex_planner::strategy::Strategy;
 use twigdex_planner::syntax::{CompareOp, NodeTest};
 use twigdex_value::RoaringBitmap;
 
@@ -25,11 +26,12 @@ impl Run<'_> {
             for name in Matcher::new(segment.summary(), last).names() {
                 hits |= look_up(&index.column(segment.summary().kind(name), Tag(name.0)), comparison)?;
             }
-            let work = 1 + hits.len();
+            let looking = structures::opening_work(segment, Strategy::Value) + hits.len();
             // A node that is still open may have its match in a later segment.
             hits.extend(self.forest.continued(number).iter().skip(1));
-            let (above, _) = summary::step(segment, &Part::Rows(hits.iter().collect()).strands(segment)?, &upward)?;
-            Ok((part.combine(SetOp::Intersect, &above, segment)?, work))
+            let (above, climbing) =
+                summary::step(segment, &Part::Rows(hits.iter().collect()).strands(segment)?, &upward)?;
+            Ok((part.combine(SetOp::Intersect, &above, segment)?, looking + climbing))
         })
     }
 }

@@ -128,7 +128,7 @@ impl<'a> Grouping<'a> {
     }
 
     fn write_run(&self, state: Table, room: usize) -> Result<()> {
-        let mut run = RunWriter::new(room);
+        let mut run = RunWriter::new(&self.session.budget, room);
         drain::drain(state, &self.shapes.root, &mut run)?;
         self.runs.lock().add(run)
     }

@@ -10,10 +10,9 @@ use crate::Result;
 use crate::run::Session;
 use crate::sorted::{RunWriter, key};
 
-/// What the unfinished blocks of all buckets may take together, and the bounds of one.
+/// What the unfinished blocks of all buckets may take together, and the least that one may.
 const ALL_BLOCKS: usize = 64 << 20;
 const SMALLEST_BLOCK: usize = 16 << 10;
-const LARGEST_BLOCK: usize = 1 << 20;
 
 impl<'a> Grouping<'a> {
     /// One that drops no group for what it has seen of it.
@@ -34,9 +33,9 @@ impl<'a> Grouping<'a> {
     pub(crate) fn export(self, buckets: u32, take: &mut dyn FnMut(u32, Vec<u8>) -> Result<()>) -> Result<()> {
         let is_window: Vec<bool> = self.query.keys.iter().map(|key| key.window.is_some()).collect();
         let buckets = if is_window.contains(&false) { buckets } else { 1 };
-        let full = (ALL_BLOCKS / buckets as usize).clamp(SMALLEST_BLOCK, LARGEST_BLOCK);
-        let full = if self.session.query.options.has_tiny_pieces() { 64 } else { full };
-        let (top, empty) = ((self.shapes.windows.len() as u32).to_be_bytes(), || RunWriter::new(usize::MAX));
+        let Session { query, budget, .. } = self.session;
+        let full = (ALL_BLOCKS / buckets as usize).max(SMALLEST_BLOCK).min(query.options.thresholds.block_bytes);
+        let (top, empty) = ((self.shapes.windows.len() as u32).to_be_bytes(), || RunWriter::new(budget, usize::MAX));
         let (mut entries, mut blocks) = (self.merged()?, Vec::from_iter((0..buckets).map(|_| empty())));
         while let Some((entry, payload)) = entries.current() {
             let own = entry.starts_with(&top).then(|| bucket(&entry[SLOT..], &is_window, buckets));
@@ -57,7 +56,7 @@ impl<'a> Grouping<'a> {
     pub(crate) fn import(&self, block: Vec<u8>) -> Result<()> {
         self.session.check()?;
         let mut runs = self.runs.lock();
-        let run = RunWriter::written(block, runs.room())?;
+        let run = RunWriter::written(&self.session.budget, block, runs.room())?;
         runs.add(run)
     }
 

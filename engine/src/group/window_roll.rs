@@ -33,7 +33,7 @@ pub(super) fn fill(mut entries: Merger, mut pass: Pass<'_>, budget: &Budget) -> 
     }
     drop(entries);
     let mut runs = Runs::new(budget, payload::combine);
-    runs.add(slide(changes.finish()?, &pass, RunWriter::new(runs.room()))?)?;
+    runs.add(slide(changes.finish()?, &pass, runs.writer(1))?)?;
     Ok((runs.merge()?, work))
 }
 

@@ -1,7 +1,9 @@
 //! The memory budget, and what was used of it.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use crate::scratch::Scratch;
 use crate::{Options, Progress};
 
 #[derive(Debug)]
@@ -9,6 +11,8 @@ pub(crate) struct Budget {
     limit: usize,
     peak: AtomicU64,
     spilled: AtomicU64,
+    /// Where all that passes the limit goes.
+    pub(crate) scratch: Arc<Scratch>,
     /// For sorts and merges to see when to stop.
     pub(crate) progress: Progress,
 }
@@ -16,7 +20,13 @@ pub(crate) struct Budget {
 /// One without a limit.
 impl Default for Budget {
     fn default() -> Budget {
-        Budget { limit: usize::MAX, peak: AtomicU64::new(0), spilled: AtomicU64::new(0), progress: Progress::new() }
+        Budget {
+            limit: usize::MAX,
+            peak: AtomicU64::new(0),
+            spilled: AtomicU64::new(0),
+            scratch: Arc::default(),
+            progress: Progress::new(),
+        }
     }
 }
 

@@ -12,11 +12,6 @@ use crate::exec::Run;
 use crate::plain::{Evaluator, Output, Parts};
 use crate::{Error, Item, Result, Sink};
 
-/// How many items of a result are written at a time: few enough that new nodes are still in the cache.
-const PART_ITEMS: usize = 256;
-/// A run of a scan whose answer is longer than this is written in its turn, and so is never held.
-const MOST_WAITING_BYTES: usize = 4 << 20;
-
 /// The body on each run.
 pub(super) fn evaluate(session: &Session<'_>, inputs: Inputs, body: &Expr, sink: &mut dyn Sink) -> Result<bool> {
     let is_only_run = !matches!(inputs, Inputs::Raw(..)) || session.query.logical.flow == Flow::Whole;
@@ -44,7 +39,7 @@ pub(super) fn write_value(run: &Run<'_>, body: &Expr, sink: &mut dyn Sink) -> Re
 
 /// The body's value on one run, unless it is too long to wait.
 fn ahead_of_turn(run: &Run<'_>, body: &Expr, terminator: Option<u8>) -> Result<Option<Vec<Output>>> {
-    let most = if run.session.query.options.has_tiny_pieces() { 64 } else { MOST_WAITING_BYTES };
+    let most = run.session.query.options.thresholds.waiting_bytes;
     if run.forest.segment_count() > 1 && terminator.is_some() {
         return Ok(None);
     }
@@ -64,7 +59,7 @@ fn in_parts(
     terminator: Option<u8>,
     take: &mut (dyn FnMut(Output) -> Result<()> + Send),
 ) -> Result<()> {
-    let size = if run.session.query.options.has_tiny_pieces() { 1 } else { PART_ITEMS };
+    let size = run.session.query.options.thresholds.part_items.max(1);
     let mut parts = Parts { size, threads, terminator, evaluator: &|| run.evaluator(), take };
     run.counters.timed(run.plan.root, || run.evaluator().evaluate_in_parts(body, &mut parts))
 }

@@ -1,9 +1,9 @@
 //! Gathers the segments of a run that spans several, on disk once they pass their share of the memory budget.
 
-use twigdex_store::{Forest, SpillFile};
+use twigdex_store::{Forest, SpillFile, StoreError};
 
-use crate::Result;
 use crate::run::Budget;
+use crate::{Error, Result, scratch};
 
 pub(crate) struct Held<'b> {
     budget: &'b Budget,
@@ -23,8 +23,8 @@ impl<'b> Held<'b> {
             let segment = forest.segment(number)?;
             self.bytes += segment.byte_len();
             if self.bytes > self.budget.limit() / 2 {
-                let spill = self.spill.take().map_or_else(SpillFile::new, Ok)?;
-                self.spill.insert(spill).push(segment)?;
+                let spill = self.spill.take().map_or_else(SpillFile::new, Ok).map_err(failure)?;
+                self.spill.insert(spill).push(segment).map_err(failure)?;
             }
         }
         if self.spill.is_none() {
@@ -48,8 +48,12 @@ impl<'b> Held<'b> {
     fn map_spill(&mut self) -> Result<()> {
         if let Some(spill) = self.spill.take() {
             self.budget.note_spill(spill.byte_len());
-            self.forests.push(spill.into_forest()?);
+            self.forests.push(spill.into_forest().map_err(failure)?);
         }
         Ok(())
     }
+}
+
+fn failure(error: StoreError) -> Error {
+    if let StoreError::Io { error, .. } = &error { scratch::failure(error) } else { error.into() }
 }

@@ -8,7 +8,7 @@ use crate::{Progress, Result};
 /// Appends the payload that stands for two with one key. It must be associative and commutative.
 pub(crate) type Combine = fn(&[u8], &[u8], &mut Vec<u8>);
 
-/// How many runs of one generation are merged into one of the next, which bounds the open files.
+/// How many runs of one generation are merged into one of the next, which bounds the buffers of a merge.
 const FAN_IN: usize = 64;
 
 /// Runs that belong together.
@@ -29,6 +29,11 @@ impl<'b> Runs<'b> {
         (self.budget.limit() / 4).saturating_sub(self.runs.iter().map(|(_, run)| run.bytes()).sum())
     }
 
+    /// A new run, of which `writers` may be written at a time.
+    pub(crate) fn writer(&self, writers: usize) -> RunWriter {
+        RunWriter::new(self.budget, self.room() / writers)
+    }
+
     pub(crate) fn add(&mut self, mut run: RunWriter) -> Result<()> {
         for generation in 0.. {
             let reader = run.finish()?;
@@ -38,7 +43,7 @@ impl<'b> Runs<'b> {
             else {
                 break;
             };
-            run = RunWriter::new(self.room());
+            run = self.writer(1);
             let mut merger = Merger::new(self.runs.drain(first..).map(|(_, run)| run), self.combine, self.budget)?;
             while let Some((key, payload)) = merger.current() {
                 run.push(key, payload)?;

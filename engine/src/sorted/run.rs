@@ -1,44 +1,44 @@
-//! One sorted run, in memory until it outgrows its room and then in a temporary file.
+//! One sorted run, in memory until it outgrows its room and then in the budget's temporary file.
 //!
-//! The file has no name, so nothing is left behind however the process ends. An entry is the length that its key
-//! shares with the one before, the lengths of the key's rest and of the payload, and then those two.
+//! An entry is the length that its key shares with the one before, the lengths of the key's rest and of the payload,
+//! and then those two.
 
-use std::fs::File;
-use std::io::{self, Read, Seek, Write};
+use std::io;
 use std::ops::Range;
 
 use super::codec::{put_count, take_count};
-use crate::{Error, ErrorKind, Result};
+use crate::Result;
+use crate::run::Budget;
+use crate::scratch::{self, BLOCK, Tape};
 
-const BUFFER: usize = 32 << 10;
 /// Three lengths of up to ten bytes.
 const LONGEST_HEADER: usize = 30;
-
-fn spill_error(error: io::Error) -> Error {
-    let folder = std::env::temp_dir();
-    let remedy = "free some space there, point TMPDIR at a larger disk, or raise --memory";
-    Error::new(ErrorKind::Run, format!("cannot keep temporary data in {}: {error}; {remedy}", folder.display()))
-}
 
 pub(crate) struct RunWriter {
     buffer: Vec<u8>,
     last_key: Vec<u8>,
-    file: Option<File>,
-    spilled: u64,
+    tape: Tape,
+    is_spilled: bool,
     room: usize,
 }
 
 impl RunWriter {
     /// A run that may take `room` bytes of memory.
-    pub(crate) fn new(room: usize) -> RunWriter {
-        RunWriter { buffer: Vec::new(), last_key: Vec::new(), file: None, spilled: 0, room }
+    pub(crate) fn new(budget: &Budget, room: usize) -> RunWriter {
+        RunWriter {
+            buffer: Vec::new(),
+            last_key: Vec::new(),
+            tape: Tape::new(&budget.scratch),
+            is_spilled: false,
+            room,
+        }
     }
 
     /// The run whose bytes another had [in memory](Self::in_memory).
-    pub(crate) fn written(buffer: Vec<u8>, room: usize) -> Result<RunWriter> {
-        let mut run = RunWriter { buffer, ..RunWriter::new(room) };
+    pub(crate) fn written(budget: &Budget, buffer: Vec<u8>, room: usize) -> Result<RunWriter> {
+        let mut run = RunWriter { buffer, ..RunWriter::new(budget, room) };
         if run.buffer.len() > room {
-            run.flush().map_err(spill_error)?;
+            run.flush()?;
         }
         Ok(run)
     }
@@ -59,42 +59,33 @@ impl RunWriter {
         self.buffer.extend_from_slice(payload);
         self.last_key.truncate(shared);
         self.last_key.extend_from_slice(&key[shared..]);
-        if self.buffer.len() > if self.file.is_some() { BUFFER } else { self.room } {
-            self.flush().map_err(spill_error)
-        } else {
-            Ok(())
-        }
+        if self.buffer.len() > self.room { self.flush() } else { Ok(()) }
     }
 
-    fn flush(&mut self) -> io::Result<()> {
-        let file = self.file.take().map_or_else(tempfile::tempfile, Ok)?;
-        self.file.insert(file).write_all(&self.buffer)?;
-        self.spilled += self.buffer.len() as u64;
-        self.buffer.clear();
-        self.buffer.shrink_to(2 * BUFFER);
+    /// Writes the whole blocks. From now on it holds no more than one.
+    fn flush(&mut self) -> Result<()> {
+        let whole = self.buffer.len() / BLOCK * BLOCK;
+        self.tape.write(&self.buffer[..whole])?;
+        self.buffer.drain(..whole);
+        self.buffer.shrink_to(2 * BLOCK);
+        (self.room, self.is_spilled) = (BLOCK, true);
         Ok(())
     }
 
     pub(super) fn finish(mut self) -> Result<RunReader> {
-        if self.file.is_some() {
-            self.flush().and_then(|()| self.file.iter_mut().try_for_each(File::rewind)).map_err(spill_error)?;
+        if self.is_spilled {
+            self.tape.write(&std::mem::take(&mut self.buffer))?;
         }
         self.buffer.shrink_to_fit();
-        Ok(RunReader {
-            buffer: self.buffer,
-            at: 0,
-            file: self.file,
-            spilled: self.spilled,
-            key: Vec::new(),
-            payload: 0..0,
-        })
+        let spilled = self.tape.len();
+        Ok(RunReader { buffer: self.buffer, at: 0, tape: self.tape, spilled, key: Vec::new(), payload: 0..0 })
     }
 }
 
 pub(super) struct RunReader {
     buffer: Vec<u8>,
     at: usize,
-    file: Option<File>,
+    tape: Tape,
     pub(super) spilled: u64,
     pub(super) key: Vec<u8>,
     payload: Range<usize>,
@@ -119,7 +110,7 @@ impl RunReader {
         let entry = self
             .buffer
             .get(self.at..self.at + own + payload)
-            .ok_or_else(|| spill_error(io::ErrorKind::UnexpectedEof.into()))?;
+            .ok_or_else(|| scratch::failure(&io::ErrorKind::UnexpectedEof.into()))?;
         self.key.truncate(shared);
         self.key.extend_from_slice(&entry[..own]);
         self.payload = self.at + own..self.at + own + payload;
@@ -133,9 +124,9 @@ impl RunReader {
 
     #[inline]
     fn fill(&mut self, wanted: usize) -> Result<()> {
-        if let Some(file) = self.file.as_mut().filter(|_| self.buffer.len() - self.at < wanted) {
+        while self.buffer.len() - self.at < wanted && self.tape.len() > 0 {
             self.buffer.drain(..std::mem::take(&mut self.at));
-            file.take(wanted.max(BUFFER) as u64).read_to_end(&mut self.buffer).map_err(spill_error)?;
+            self.tape.take_block(&mut self.buffer)?;
         }
         Ok(())
     }

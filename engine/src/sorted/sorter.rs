@@ -1,6 +1,6 @@
 //! Sorts any number of entries within the memory budget.
 
-use super::{Combine, Merger, RunWriter, Runs, key};
+use super::{Combine, Merger, Runs, key};
 use crate::Result;
 use crate::run::Budget;
 
@@ -42,7 +42,7 @@ impl<'b> Sorter<'b> {
     fn write_run(&mut self) -> Result<()> {
         self.budget.progress.check()?;
         self.budget.note_peak(self.size());
-        let (bytes, mut run) = (&self.bytes, RunWriter::new(self.runs.room()));
+        let (bytes, mut run) = (&self.bytes, self.runs.writer(1));
         let key = |entry: &Entry| &bytes[entry.start..entry.key_end];
         self.entries.sort_by(|a, b| a.prefix.cmp(&b.prefix).then_with(|| key(a).cmp(key(b))));
         self.entries.drain(..).try_for_each(|entry| run.push(key(&entry), &bytes[entry.key_end..entry.end]))?;

@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::time::Duration;
 
-use twigdex::{Collection, ErrorKind, Progress, append, describe, index};
+use twigdex::{Collection, ErrorKind, Progress, Thresholds, append, describe, index};
 
 use super::*;
 
@@ -11,7 +11,7 @@ use super::*;
 #[track_caller]
 fn is_stopped<T>(work: impl FnOnce(&Options) -> twigdex::Result<T>) {
     let progress = Progress::new();
-    let options = Options::new().piece_sizes(4096, 8192).progress(&progress);
+    let options = Options::new().piece_sizes(4096, 8192).thresholds(Thresholds::LOW).progress(&progress);
     let canceller = std::thread::spawn(move || {
         std::thread::sleep(Duration::from_millis(40));
         progress.cancel();

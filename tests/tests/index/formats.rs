@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use twigdex::{Input, Options, Query, append, index, strategies, verify, view};
+use twigdex::{Input, Operator, Options, Query, append, index, strategies, verify, view};
 use twigdex_store::{FORMAT_VERSION, Forest};
 
 use crate::{Folder, ask, inputs, run, tiny};
@@ -10,7 +10,7 @@ use crate::{Folder, ask, inputs, run, tiny};
 const LIBRARY: &str = include_str!("../../formats/library.xml");
 const ANNEX: &str = "<library><book year='2011'><by>Ann</by><price>1.5</price></book></library>";
 
-const ANSWERS: [(&str, &[&str]); 7] = [
+const ANSWERS: [(&str, &[&str]); 9] = [
     ("group //book by @year return (count(), sum(price))", &["2005,2,30.35", "2011,2,6.5"]),
     ("group //book by document-uri(root()) return (count())", &["annex.xml,1", "library.xml,3"]),
     (
@@ -19,12 +19,19 @@ const ANSWERS: [(&str, &[&str]); 7] = [
     ),
     ("//i/ancestor::book/@id/string()", &["b"]),
     ("count(//book[price > 6]//by)", &["3"]),
+    ("count(//book[by][price]/by[1])", &["4"]),
+    ("count(/library/book/following-sibling::*[1])", &["2"]),
     ("/id('b')/*:note/string()", &["A fine copy"]),
     ("//comment() | //processing-instruction()", &["<?shelf north?>", "<!-- stock of May -->"]),
 ];
 
 fn kept(version: u32) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("formats/v{version}.twx"))
+}
+
+fn work_of(plan: &Operator, strategy: &str) -> u64 {
+    let own = plan.actual.filter(|_| plan.strategy == Some(strategy)).map_or(0, |actual| actual.work);
+    own + plan.inputs.iter().map(|input| work_of(input, strategy)).sum::<u64>()
 }
 
 #[test]
@@ -36,14 +43,17 @@ fn each_version_answers_by_every_strategy() {
         let views = view::list(&file).unwrap();
         let views: Vec<_> = views.iter().map(|view| (view.name(), view.nodes(), view.namespaces().count())).collect();
         assert_eq!(views, [("written", 4, 0), ("noted", 1, 1)]);
-        let by_view = Query::new(ANSWERS[2].0, &Options::new().force("view").unwrap()).unwrap();
-        assert!(by_view.explain(inputs([&file])).unwrap().warnings.is_empty());
+        let mut idle = Vec::new();
         for strategy in strategies() {
+            let mut work = 0;
             for (text, expected) in ANSWERS {
                 let query = Query::new(text, &Options::new().force(strategy.name()).unwrap()).unwrap();
                 assert_eq!(run(&query, inputs([&file])).unwrap(), expected, "{text} by {}", strategy.name());
+                work += work_of(&query.analyze(inputs([&file])).unwrap().plan, strategy.name());
             }
+            idle.extend((work == 0 && strategy.kind() == "axis").then_some(strategy.name()));
         }
+        assert_eq!(idle, [""; 0], "these found no work in {}", file.display());
         let sources = vec![Input::bytes("library.xml", LIBRARY), Input::bytes("annex.xml", ANNEX)];
         assert_eq!(ask("/", [&file]), run(&Query::new("/", &Options::new()).unwrap(), sources).unwrap());
     }

@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use tempfile::TempDir;
-use twigdex::{Input, Item, Options, Query, Record, Schema, Sink};
+use twigdex::{Input, Item, Options, Query, Record, Schema, Sink, Thresholds};
 
 /// A folder for sources and their index.
 struct Folder(TempDir);
@@ -39,7 +39,7 @@ fn inputs<P: AsRef<Path>>(paths: impl IntoIterator<Item = P>) -> Vec<Input> {
 
 /// Options that cut even a small document into several segments.
 fn tiny(segment_bytes: usize) -> Options {
-    Options::new().threads(1).piece_sizes(32, segment_bytes)
+    Options::new().threads(1).piece_sizes(32, segment_bytes).thresholds(Thresholds::LOW)
 }
 
 /// A document with every kind of node, which no other `mark` shares.

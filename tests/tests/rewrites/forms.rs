@@ -1,6 +1,6 @@
 //! Which queries are rewritten, the work that they then take, and what must not change.
 
-use twigdex::{Input, Options, Query};
+use twigdex::{Input, Options, Query, Thresholds};
 
 use super::{forcing, joins, outcome, raw};
 
@@ -76,7 +76,7 @@ fn a_bound_document_is_indexed_once_for_all_runs_of_a_scan() {
     let folder = tempfile::tempdir().unwrap();
     let (path, xml) = (folder.path().join("other.xml"), document());
     std::fs::write(&path, &xml).unwrap();
-    let options = Options::new().document("other", &path).piece_sizes(256, 256).threads(1);
+    let options = Options::new().document("other", &path).piece_sizes(256, 256).thresholds(Thresholds::LOW).threads(1);
     let query = "for $a in /r/a return $other/r/b[k = $a/k]/@id";
     assert!((SIZE..8 * SIZE).contains(&joins(query, &options, Input::path(&path)).work));
     assert_as_plain(query, options, &xml);

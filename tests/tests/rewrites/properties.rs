@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
-use twigdex::{Input, Options};
+use twigdex::{Input, Options, Thresholds};
 
 use super::{JOINS, forcing, joins, outcome, raw};
 
@@ -124,7 +124,10 @@ fn check(queries: impl Strategy<Value = String>, cases: u32) {
     let joined = std::cell::Cell::new(0);
     let result = runner.run(&(queries, document(), document(), 0..8), |(query, xml, second, mode)| {
         let tuned = |options: Options| {
-            if mode == 0 { options.strict() } else { options }.piece_sizes(128, 192).threads(1 + usize::from(mode == 1))
+            if mode == 0 { options.strict() } else { options }
+                .piece_sizes(128, 192)
+                .thresholds(Thresholds::LOW)
+                .threads(1 + usize::from(mode == 1))
         };
         let Ok(wanted) = outcome(&query, &tuned(forcing("plain")), raw(&xml)) else { return Ok(()) };
         twigdex::index([raw(&xml)], &file, &tuned(Options::new())).unwrap();

@@ -2,7 +2,7 @@
 
 use proptest::prop_assert_eq;
 use proptest::test_runner::{TestCaseError, TestCaseResult};
-use twigdex::{ErrorKind, Options};
+use twigdex::{ErrorKind, Options, Thresholds};
 
 use crate::harness::{Data, Dice, for_seeds, forcing, operators};
 use crate::{documents, queries};
@@ -57,12 +57,22 @@ impl Case {
         ];
         ways.extend(forced.iter().map(|forced| (&self.indexed, forced.clone(), dice.pick(&[1, 1, 3]))));
         ways.push((&self.raw, forced[dice.below(forced.len())].clone(), dice.pick(&[1, 4])));
-        for (data, forced, threads) in ways {
+        // Each way runs on the real thresholds or on low ones, and the planner's own choices run on both.
+        let (low, turn) = ((true, Thresholds::LOW), query.len() % 2);
+        let mut ways: Vec<_> = ways
+            .into_iter()
+            .enumerate()
+            .map(|(at, way)| (way, if at < 3 || at % 2 == turn { low } else { (true, Thresholds::default()) }))
+            .collect();
+        for (data, is_cut) in [(&self.raw, true), (&self.raw, false), (&self.indexed, false)] {
+            ways.push(((data, vec![], 4), (is_cut, Thresholds::default())));
+        }
+        for ((data, forced, threads), (is_cut, thresholds)) in ways {
             let memory = dice.pick(&[1 << 30, 1 << 30, 4096, 1]);
-            let options =
-                dialect(forcing(&forced)).threads(threads).memory(memory).piece_sizes(self.chunk, self.segment);
+            let options = dialect(forcing(&forced)).threads(threads).memory(memory).thresholds(thresholds);
+            let options = if is_cut { options.piece_sizes(self.chunk, self.segment) } else { options };
             let way = format!(
-                "indexed: {}, {forced:?}, {threads} threads, memory {memory}",
+                "indexed: {}, {forced:?}, {threads} threads, memory {memory}, cut: {is_cut}, {thresholds:?}",
                 matches!(data, Data::Indexed(..))
             );
             let answer = if dice.one_in(3) { Data::answer_by_items } else { Data::answer };
@@ -146,7 +156,7 @@ fn pruning_changes_no_failure_into_an_answer() {
     let failed = std::cell::Cell::new(0);
     for_seeds(8, |dice| -> TestCaseResult {
         let case = Case::new(dice);
-        let options = Options::new().piece_sizes(case.chunk, case.segment);
+        let options = Options::new().piece_sizes(case.chunk, case.segment).thresholds(Thresholds::LOW);
         let unpruned = options.clone().disable("prune-having").unwrap();
         for query in (0..40).map(|_| queries::records(dice)).filter(|query| query.contains("having")) {
             for data in [&case.raw, &case.indexed] {
@@ -158,4 +168,27 @@ fn pruning_changes_no_failure_into_an_answer() {
         Ok(())
     });
     assert!(failed.get() > 10, "{failed:?}");
+}
+
+/// The random documents are too small to cross any real threshold, so this one is large enough to cross them all.
+#[test]
+fn a_large_document_agrees_on_the_real_sizes() {
+    let record = |n: usize| format!("<e k='{}'><t>{n:0>150}</t><c>{}</c></e>", n % 7, n % 97);
+    let records = Thresholds::default().nodes_worth_threads * 5 / 4;
+    let raw = Data::raw(format!("<r>{}</r>", (0..records).map(record).collect::<String>()));
+    let indexed = raw.indexed(&Options::new());
+    let Data::Indexed(file, _) = &indexed else { unreachable!() };
+    assert!(twigdex_store::Forest::open(file).unwrap().segment_count() > 1);
+    let queries = [
+        "//e[c > 90]/@k/string()",
+        "group //e by @k return (count(), median(c))",
+        "for $e in //e[c = 3] return <n>{$e/t, $e/c}</n>",
+        "for $e in /r/e[c = 5][t < 700], $n in 1 to 4000 return $e",
+    ];
+    for query in queries {
+        let expected = raw.answer(query, &forcing(&["plain"])).unwrap();
+        for data in [&raw, &indexed] {
+            assert!(data.answer(query, &Options::new().threads(3)).unwrap() == expected, "{query}");
+        }
+    }
 }

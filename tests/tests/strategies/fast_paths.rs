@@ -2,14 +2,14 @@
 
 use std::sync::LazyLock;
 
-use twigdex::{Explanation, Options};
+use twigdex::{Explanation, Options, Thresholds};
 
 use crate::harness::{Data, forcing, operators};
 
 const RECORDS: u64 = 3000;
 
 fn options() -> Options {
-    Options::new().piece_sizes(64 << 10, 256 << 10)
+    Options::new().piece_sizes(64 << 10, 256 << 10).thresholds(Thresholds::LOW)
 }
 
 /// Each record has two authors: one of ten, and one of its own.

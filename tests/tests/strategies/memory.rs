@@ -1,6 +1,6 @@
 //! Past the memory budget work spills, with the same answer; and what would explode is refused or cheap.
 
-use twigdex::Options;
+use twigdex::{Options, Thresholds};
 
 use crate::harness::{Data, forcing};
 
@@ -11,7 +11,7 @@ fn many_titles() -> Data {
 
 #[test]
 fn groups_values_sorts_and_held_segments_spill() {
-    let (data, roomy) = (many_titles(), Options::new().piece_sizes(4000, 4000));
+    let (data, roomy) = (many_titles(), Options::new().piece_sizes(4000, 4000).thresholds(Thresholds::LOW));
     let queries = [
         "group //e by t return (count(), median(c))",
         "group //e return (count(distinct(t)), median(string-length(t) * c))",

@@ -105,11 +105,18 @@ fn a_rolling_window_takes_each_value_twice_however_many_windows_hold_it() {
 }
 
 #[test]
-fn the_value_index_touches_only_what_matches() {
-    let explanation = library()
-        .indexed(&Options::new().with("value").unwrap())
-        .analyze("count(//book[year = '2003'])", &forcing(&["value"]));
-    assert_eq!(work_of(&explanation, "value"), 1 + 6);
+fn the_value_index_is_checked_whole_and_then_only_its_matches_are_tested() {
+    const VALUE: u32 = 6;
+    let data = library().indexed(&Options::new().with("value").unwrap());
+    let Data::Indexed(file, _) = &data else { unreachable!() };
+    let forest = twigdex_store::Forest::open(file).unwrap();
+    let segment = forest.segment(0).unwrap();
+    let fixed = (segment.attachment(VALUE).unwrap().len() + segment.summary().paths().len()) as u64;
+    let work = |test: &str| work_of(&data.analyze(&format!("count(//book[{test}])"), &forcing(&["value"])), "value");
+    assert_eq!(work("year = '1999'"), fixed);
+    // The matches are found, are followed up through their books, shelves and library, and have their books tested.
+    assert_eq!(work("price = '3.5'"), fixed + 1 + (1 + 1 + 1 + 1) + 1);
+    assert_eq!(work("year = '2003'"), fixed + 6 + (6 + 6 + 6 + 1) + 6);
 }
 
 /// The members that reach the inner level of a query, and whether `prune-having` fired.

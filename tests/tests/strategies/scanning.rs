@@ -1,6 +1,6 @@
 //! What a scan keeps and where it cuts, on documents made to trip it.
 
-use twigdex::{Options, describe};
+use twigdex::{Options, Thresholds, describe};
 
 use crate::harness::{Data, operators};
 use crate::operators::library;
@@ -8,7 +8,7 @@ use crate::operators::library;
 fn at_every_size(data: &Data, query: &str, expected: &str) {
     for chunk in [1, 7, 30, 1000] {
         for threads in [1, 4] {
-            let options = Options::new().piece_sizes(chunk, chunk).threads(threads);
+            let options = Options::new().piece_sizes(chunk, chunk).thresholds(Thresholds::LOW).threads(threads);
             assert_eq!(data.answer(query, &options).unwrap(), expected, "{query} in chunks of {chunk}");
             assert_eq!(
                 data.indexed(&options).answer(query, &options).unwrap(),
@@ -64,8 +64,12 @@ fn explain_says_where_a_scan_cuts() {
 fn the_first_fault_in_the_input_is_reported_on_any_number_of_threads() {
     let data = Data::raw(format!("<r>{0}<e>one</e>{0}<e>two</e>{0}</x>", "<e>1</e>".repeat(40)));
     for threads in [1, 4] {
-        let error =
-            data.answer("group //e return (sum(.))", &Options::new().piece_sizes(20, 20).threads(threads)).unwrap_err();
+        let error = data
+            .answer(
+                "group //e return (sum(.))",
+                &Options::new().piece_sizes(20, 20).thresholds(Thresholds::LOW).threads(threads),
+            )
+            .unwrap_err();
         assert!(error.to_string().contains("\"one\""), "{error}");
     }
 }
@@ -86,6 +90,6 @@ fn a_description_does_not_depend_on_the_cuts() {
         "{whole:?}"
     );
     for size in [1, 50, 700] {
-        assert_eq!(counts(&Options::new().piece_sizes(size, size)), whole, "{size}");
+        assert_eq!(counts(&Options::new().piece_sizes(size, size).thresholds(Thresholds::LOW)), whole, "{size}");
     }
 }

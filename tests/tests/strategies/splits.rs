@@ -5,7 +5,7 @@ use std::io::Cursor;
 
 use proptest::prop_assert_eq;
 use twigdex::split::{File, Found, Job};
-use twigdex::{Answer, ErrorKind, Input, Options, Query, Record};
+use twigdex::{Answer, ErrorKind, Input, Options, Query, Record, Thresholds};
 
 use crate::harness::{Data, Printer, for_seeds};
 use crate::{documents, queries};
@@ -106,7 +106,9 @@ fn random_queries_agree_on_ranges_and_on_segments() {
         let words = dice.one_in(2);
         let documents: Vec<String> =
             documents::collection(dice, words).iter().map(|xml| xml.replace("<?p i?>", "<?p <a><b> ?>")).collect();
-        let pieces = Options::new().piece_sizes(dice.pick(&[16, 60, 300]), dice.pick(&[40, 120, 400]));
+        let pieces = Options::new()
+            .piece_sizes(dice.pick(&[16, 60, 300]), dice.pick(&[40, 120, 400]))
+            .thresholds(Thresholds::LOW);
         let raw = Data::Raw(documents.clone());
         let indexed = raw.indexed(&pieces.clone().with(dice.pick(&["all", "value"])).unwrap());
         let Data::Indexed(index, _) = &indexed else { unreachable!() };

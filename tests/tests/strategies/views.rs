@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use proptest::prop_assert_eq;
-use twigdex::{Input, Options, view};
+use twigdex::{Input, Options, Thresholds, view};
 
 use crate::documents::{self, NAMES};
 use crate::harness::{Data, Dice, for_seeds, forcing, operators, work_of};
@@ -105,7 +105,9 @@ fn every_answer_from_a_view_is_the_plain_evaluators() {
     for_seeds(30, |dice| {
         let (words, is_old) = (dice.one_in(2), dice.one_in(6));
         let dialect = |options: Options| if is_old { options.xpath1() } else { options };
-        let pieces = Options::new().piece_sizes(dice.pick(&[1, 60]), dice.pick(&[1, 80, 400, 100_000]));
+        let pieces = Options::new()
+            .piece_sizes(dice.pick(&[1, 60]), dice.pick(&[1, 80, 400, 100_000]))
+            .thresholds(Thresholds::LOW);
         let mut documents = documents::collection(dice, words);
         let (indexed, paths) = (Data::Raw(documents.clone()).indexed(&pieces), [path(dice), path(dice)]);
         let Data::Indexed(file, _) = &indexed else { unreachable!() };
