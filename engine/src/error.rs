@@ -21,6 +21,8 @@ pub enum ErrorKind {
     Output,
     /// [`Progress::cancel`](crate::Progress::cancel) stopped the work.
     Cancelled,
+    /// A path of a [dependency](crate::check::Check) matches nothing in the input, so it could not be checked.
+    Unmatched,
 }
 
 /// What went wrong, where, and what to do about it. `Display` gives all three.

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use twigdex::check::{Check, Finding, Violation, discover};
-use twigdex::{Input, Options, Progress, Sink};
+use twigdex::{ErrorKind, Input, Options, Progress, Sink};
 
 use super::{STDIN, input, or_stdin, warn};
 use crate::args::{OutputArgs, ReadingArgs};
@@ -24,7 +24,7 @@ Examples:
   twigdex check -f rules.txt orders.twx
   twigdex check --discover /db/order orders.xml
 
-The exit status is 3 if a dependency is violated, and 0 if none is.";
+The exit status is 3 if a dependency is violated, 0 if all hold, and 1 if a path matches nothing.";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -74,6 +74,10 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     });
     let done = match checked {
         Ok(report) => printer.finish().map(|()| warn(report.warnings())).map_err(Failure::from),
+        // A violation is a verdict, whatever else could not be checked.
+        Err(error) if is_violated && error.kind() == ErrorKind::Unmatched => {
+            printer.finish().map(|()| drop(Failure::from(error).report())).map_err(Failure::from)
+        }
         Err(error) => {
             printer.abandon();
             Err(error.into())

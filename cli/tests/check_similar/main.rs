@@ -28,7 +28,10 @@ fn ends(line: &str, status: i32, words: &str) {
 fn the_status_of_check_is_its_verdict() {
     ends(&format!("twigdex check {BROKEN} samples/orders.xml"), 3, "4 Hill Lane");
     ends("twigdex check '/db/order/@id -> /db/order' samples/orders.xml", 0, "dependency,left,value,count,file,path\n");
-    ends("twigdex check '/db/order/@id -> /db/ordr' samples/orders.xml", 0, "did you mean order?");
+    ends("twigdex check '/db/order/@id -> /db/ordr' samples/orders.xml", 1, "did you mean order?");
+    let both = format!("printf '%s\\n' '/a -> /b' {BROKEN} | twigdex check -f - samples/orders.xml");
+    ends(&both, 3, "4 Hill Lane");
+    ends(&both, 3, "`/a -> /b` could not be checked");
     ends("twigdex check '/db/order/@id' samples/orders.xml", 2, "has no `->`");
     ends("twigdex check samples/orders.rules samples/orders.xml", 2, "use -f");
     ends(&format!("twigdex check {BROKEN}"), 2, "there is no input");

@@ -71,6 +71,11 @@ pub(super) fn select(summary: &Summary, from: PathId, steps: &[Step]) -> Vec<Pat
 }
 
 impl Path {
+    /// Its steps as they were written, and `/text()` if it ends in that.
+    pub(super) fn spelled(&self) -> String {
+        spell(&self.steps) + if self.reading == Reading::OwnText { "/text()" } else { "" }
+    }
+
     pub(super) fn parse(piece: Piece<'_>, options: &Options) -> Result<Path> {
         let inner = piece.text.strip_prefix("node(").and_then(|rest| rest.strip_suffix(')'));
         let inner = inner.map(|inner| piece.part("node(".len().."node(".len() + inner.len()));

@@ -8,6 +8,7 @@ use twigdex_planner::syntax::{NameTest, NodeTest};
 use twigdex_store::{Forest, PathId, Segment};
 
 use super::dependency::{Dependency, Path, Reading, Step, spell};
+use super::matches::{warn_of_nothing, watch};
 use super::places::Labels;
 use super::source::{self, Pass, Piece};
 use super::table::{Table, Tally};
@@ -77,7 +78,7 @@ pub fn discover(
     let member =
         options.own_limits.with_stack(|| parse_member(members, options)).map_err(|error| error.in_query(members))?;
     let projection = source::projection(&[member.read_from(member.steps.len())], options)?;
-    let pass = Pass::new(options, super::watch([&member].into_iter(), options));
+    let pass = Pass::new(options, watch([&member].into_iter(), options));
     let mut findings = Vec::new();
     let work = |_, forest: Forest| Candidates { pass: &pass, forest: &forest, member: &member }.find(tolerance);
     let keep = |found| {
@@ -161,7 +162,7 @@ impl Candidates<'_> {
             }
         }
         if !has_members {
-            super::warn_of_nothing(self.pass, self.member);
+            warn_of_nothing(self.pass, self.member);
         }
         let is_markup = |field: &Field| {
             let own = field.steps.iter().take_while(|step| !step.written.starts_with('@')).count();

@@ -20,6 +20,7 @@
 
 mod dependency;
 mod discover;
+mod matches;
 pub(crate) mod places;
 mod shard;
 pub(crate) mod source;
@@ -35,17 +36,17 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use twigdex_planner::projection::Projection;
 use twigdex_store::Forest;
 
-use self::dependency::{Dependency, Path, Reading, spell};
+use self::dependency::{Dependency, Path, Reading};
 pub use self::discover::{Discovery, Finding, discover};
+use self::matches::{has_match, warn_of_nothing, watch};
 use self::places::{Atlas, Labels, Sheet, segment_key};
 use self::source::Pass;
 use self::table::{Table, take_number, take_sortable};
 use self::tuples::Run;
 pub use self::violation::{Clash, Violation};
 use crate::api::Inputs;
-use crate::run::NameWatch;
 use crate::scan::Purpose;
-use crate::{Error, Input, Options, Report, Result, parallel};
+use crate::{Error, ErrorKind, Input, Options, Report, Result, parallel};
 
 /// Dependencies that have been parsed. They can be checked any number of times, on any inputs.
 #[derive(Clone, Debug)]
@@ -54,6 +55,9 @@ pub struct Check {
     projection: Projection,
     options: Options,
 }
+
+/// Dependencies, each with a path of its own that matches nothing.
+type Unchecked<'a> = Vec<(&'a Dependency, &'a Path)>;
 
 impl Check {
     /// Parses one `PATH, ... -> PATH` on each line. Blank lines, and those that start with `#`, are passed over.
@@ -67,6 +71,9 @@ impl Check {
 
     /// Checks them all in one pass over `inputs`, which count as one collection. Then it hands each violation to
     /// `take`, by dependency and left side. An error from `take` ends the run.
+    ///
+    /// If a path matches nothing in all the inputs, nothing shows that its dependency holds. The run then ends with an
+    /// error of the kind [`ErrorKind::Unmatched`], after the violations of the other dependencies.
     pub fn run(
         &self,
         inputs: impl IntoIterator<Item = Input>,
@@ -76,23 +83,41 @@ impl Check {
         let (table, labels) = (Table::new(&pass.budget, pass.threads), Labels::default());
         let read = pass.open(inputs).and_then(|inputs| self.read(&pass, inputs, &table, &labels));
         let mut take = |violation| take(violation).map_err(Error::output);
-        let done = read.and_then(|atlas| self.report(table, &|place| atlas.read(place, &labels), &mut take));
-        pass.finish(done).map(|((), warnings)| Report { warnings })
+        let done = read.and_then(|(atlas, unchecked)| {
+            self.report(table, &|place| atlas.read(place, &labels), &mut take).map(|()| unchecked)
+        });
+        let (unchecked, warnings) = pass.finish(done)?;
+        let Some((dependency, path)) = unchecked.first() else { return Ok(Report { warnings }) };
+        let others = match unchecked.len() - 1 {
+            0 => String::new(),
+            1 => ", nor could 1 other dependency".to_owned(),
+            count => format!(", nor could {count} other dependencies"),
+        };
+        let message =
+            format!("`{}` could not be checked, as {} matches nothing{others}", dependency.written, path.spelled());
+        Err(Error::new(ErrorKind::Unmatched, message).with_warnings(warnings))
     }
 
     fn paths(&self) -> impl Iterator<Item = &Path> {
         self.dependencies.iter().flat_map(Dependency::paths)
     }
 
-    fn read(&self, pass: &Pass<'_>, inputs: Inputs, table: &Table<'_>, labels: &Labels) -> Result<Atlas> {
-        let found: Vec<(&Path, AtomicBool)> = self.paths().map(|path| (path, AtomicBool::new(false))).collect();
+    fn read(
+        &self,
+        pass: &Pass<'_>,
+        inputs: Inputs,
+        table: &Table<'_>,
+        labels: &Labels,
+    ) -> Result<(Atlas, Unchecked<'_>)> {
+        let paths = self.dependencies.iter().flat_map(|own| own.paths().map(move |path| (own, path)));
+        let found: Vec<_> = paths.map(|path| (path, AtomicBool::new(false))).collect();
         let work = |run_number, forest: Forest| {
             let run = Run::new(&forest, run_number, labels);
             parallel::map(pass.threads, forest.segment_count(), |number| {
                 pass.options.progress.check()?;
                 let (part, mut dependencies) = (run.part(number)?, self.dependencies.iter().enumerate());
-                for (path, is_found) in found.iter().filter(|(_, is_found)| !is_found.load(Relaxed)) {
-                    is_found.fetch_or(!path.select(part.segment.summary()).is_empty(), Relaxed);
+                for ((_, path), is_found) in found.iter().filter(|(_, is_found)| !is_found.load(Relaxed)) {
+                    is_found.fetch_or(has_match(&part, path)?, Relaxed);
                 }
                 table.add(|batch| dependencies.try_for_each(|(at, own)| run.tuples(&part, at, own, batch)))?;
                 Sheet::of(part.segment, segment_key(run_number, number), &part.labels)
@@ -103,8 +128,11 @@ impl Check {
             sheets.into_iter().for_each(|sheet| atlas.add(sheet));
             Ok(ControlFlow::Continue(()))
         })?;
-        found.iter().filter(|(_, is_found)| !is_found.load(Relaxed)).for_each(|(path, _)| warn_of_nothing(pass, path));
-        Ok(atlas)
+        let mut unchecked: Unchecked<'_> =
+            found.into_iter().filter(|(_, is_found)| !is_found.load(Relaxed)).map(|(path, _)| path).collect();
+        unchecked.iter().for_each(|(_, path)| warn_of_nothing(pass, path));
+        unchecked.dedup_by(|a, b| std::ptr::eq(a.0, b.0));
+        Ok((atlas, unchecked))
     }
 
     fn report(
@@ -135,17 +163,5 @@ impl Check {
             Ok(())
         })?;
         open.map_or(Ok(()), take)
-    }
-}
-
-fn watch<'a>(paths: impl Iterator<Item = &'a Path>, options: &Options) -> NameWatch {
-    NameWatch::of(paths.flat_map(|path| &path.steps).map(|step| &step.test), options.dialect)
-}
-
-/// A dependency holds on no nodes at all, so a wrong path must not go unsaid. A wrong name has a warning of its own.
-fn warn_of_nothing(pass: &Pass<'_>, path: &Path) {
-    if !path.steps.iter().any(|step| pass.names.misses(&step.test)) {
-        let path = spell(&path.steps);
-        pass.notes.warn(&path, || format!("{path} matches nothing in the input; `twigdex describe` lists its paths"));
     }
 }

@@ -88,6 +88,27 @@ fn a_path_that_matches_nothing_is_told_of() {
 }
 
 #[test]
+fn a_dependency_on_nothing_is_not_said_to_hold() {
+    let run = |text: &str| {
+        let (input, mut violations) = (Input::bytes("a", "<r><t a='x'><b>1</b><e/></t><t a='x'><b>2</b></t></r>"), 0);
+        let count = |_| {
+            violations += 1;
+            Ok(())
+        };
+        let error = Check::new(text, &Options::new()).unwrap().run([input], count).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Unmatched);
+        (violations, error.to_string())
+    };
+    for (text, path) in
+        [("/r/t/@c -> /r/t/b", "/r/t/@c"), ("/r/t/@a -> /r/b", "/r/b"), ("/r/t/@a -> /r/t/e/text()", "/r/t/e/text()")]
+    {
+        assert_eq!(run(text), (0, format!("`{text}` could not be checked, as {path} matches nothing")));
+    }
+    let expected = "`/x -> /y` could not be checked, as /x matches nothing, nor could 1 other dependency";
+    assert_eq!(run("/x -> /y\n/r/t/@a -> /r/t/b\n/r/t/@a -> /r/t/z"), (1, expected.to_owned()));
+}
+
+#[test]
 fn a_wrong_dependency_is_shown_with_its_place() {
     for (text, words, place) in [
         ("", "there is no dependency", "line 1, column 1"),

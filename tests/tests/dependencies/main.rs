@@ -5,7 +5,7 @@ mod discovery;
 mod examples;
 
 use twigdex::check::{Check, Violation};
-use twigdex::{Input, Options};
+use twigdex::{ErrorKind, Input, Options};
 
 fn check(text: &str, inputs: impl IntoIterator<Item = Input>, options: &Options) -> (Vec<Violation>, Vec<String>) {
     let mut all = Vec::new();
@@ -13,7 +13,10 @@ fn check(text: &str, inputs: impl IntoIterator<Item = Input>, options: &Options)
         all.push(violation);
         Ok(())
     });
-    (all, report.unwrap().warnings().to_vec())
+    match report {
+        Err(error) if error.kind() == ErrorKind::Unmatched => (all, error.warnings().to_vec()),
+        report => (all, report.unwrap().warnings().to_vec()),
+    }
 }
 
 /// Each violation as `left: value value ...`. There must be no warning.
