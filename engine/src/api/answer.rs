@@ -25,7 +25,7 @@ pub trait Sink: Send {
     }
 }
 
-/// A node or an atomic value of an answer. Its methods fail only on a damaged index.
+/// A node or an atomic value of an answer. Its methods fail on a damaged index.
 #[derive(Clone, Copy)]
 pub struct Item<'a> {
     pub(crate) item: &'a plain::Item,
@@ -44,6 +44,8 @@ impl<'a> Item<'a> {
     }
 
     /// Appends a node as XML, with no declaration or added indentation, or a value as its text.
+    ///
+    /// A node that holds a character which XML 1.0 forbids is the error `SERE0006`.
     pub fn write_xml(&self, out: &mut String) -> io::Result<()> {
         carried(self.evaluator.serialize(self.item, out))
     }

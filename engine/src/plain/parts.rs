@@ -184,6 +184,7 @@ impl Part {
     }
 
     fn end_item(&mut self, terminator: u8, added: &mut Added<'_>) -> Result<()> {
+        self.xml.check()?;
         self.items += 1;
         self.xml.raw(&[terminator]);
         added(self)

@@ -1,5 +1,6 @@
 //! Writes nodes as XML.
 
+use std::borrow::Cow;
 use std::cell::Cell;
 
 use twigdex_labeling::NodeKind;
@@ -9,7 +10,7 @@ use twigdex_store::Markup;
 use super::built::{Built, Content};
 use super::namespaces::resolve;
 use super::node::{NameRef, NodeRef, Trees, View};
-use crate::Result;
+use crate::{Error, Result};
 
 /// A larger buffer is not kept for the next node.
 const LARGEST_SPARE: usize = 1 << 20;
@@ -19,9 +20,11 @@ thread_local!(static SPARE: Cell<Vec<u8>> = const { Cell::new(Vec::new()) });
 /// Appends a node, with the namespaces in scope.
 pub(super) fn serialize(trees: Trees<'_>, node: &NodeRef, out: &mut String) -> Result<()> {
     let mut writer = Writer { out: SPARE.take(), ..Writer::default() };
-    let written = writer.top(trees, node);
-    // Checking the whole is far quicker than checking each stored value. Only a forged index can fail.
-    out.push_str(simdutf8::basic::from_utf8(&writer.out).unwrap_or("\u{FFFD}"));
+    let written = writer.top(trees, node).and_then(|()| writer.check());
+    if written.is_ok() {
+        // Checking the whole is far quicker than checking each stored value. Only a forged index can fail.
+        out.push_str(simdutf8::basic::from_utf8(&writer.out).unwrap_or("\u{FFFD}"));
+    }
     if writer.out.capacity() <= LARGEST_SPARE {
         writer.out.clear();
         SPARE.set(writer.out);
@@ -37,9 +40,19 @@ pub(super) struct Writer {
     depth: usize,
     /// Whether the last start tag still lacks its `>`.
     in_tag: bool,
+    /// The first character written that XML does not allow.
+    forbidden: Option<u32>,
 }
 
 impl Writer {
+    /// Fails if what has been written is no XML. It must be called before the bytes are used.
+    #[inline]
+    pub(super) fn check(&self) -> Result<()> {
+        let Some(code) = self.forbidden else { return Ok(()) };
+        let message = format!("XML 1.0 cannot hold the character U+{code:04X}; use --format json, csv or text");
+        Err(Error::dynamic("SERE0006", message))
+    }
+
     pub(super) fn len(&self) -> usize {
         self.out.len()
     }
@@ -214,16 +227,18 @@ impl Writer {
     #[inline]
     pub(super) fn text(&mut self, text: &[u8]) {
         self.content();
-        escape(&mut self.out, text, |byte| (byte == b'&') | (byte == b'<') | (byte == b'>') | (byte == b'\r'));
+        self.escape(text, |byte| (byte == b'&') | (byte == b'<') | (byte == b'>'));
     }
 
     fn comment(&mut self, text: &[u8]) {
         self.content();
+        self.inspect(text);
         self.out.extend([b"<!--", text, b"-->"].concat());
     }
 
     fn instruction(&mut self, target: &[u8], text: &[u8]) {
         self.content();
+        self.inspect(text);
         let gap = if text.is_empty() { "" } else { " " };
         self.out.extend([b"<?", target, gap.as_bytes(), text, b"?>"].concat());
     }
@@ -241,7 +256,7 @@ impl Writer {
 
     fn value(&mut self, value: &[u8]) {
         self.out.extend_from_slice(b"=\"");
-        escape(&mut self.out, value, |byte| matches!(byte, b'&' | b'<' | b'>' | b'"' | b'\t' | b'\n' | b'\r'));
+        self.escape(value, |byte| (byte == b'&') | (byte == b'<') | (byte == b'>') | (byte == b'"') | (byte < b' '));
         self.out.push(b'"');
     }
 
@@ -274,34 +289,69 @@ fn put(out: &mut Vec<u8>, bytes: &[u8]) {
     }
 }
 
+/// Whether a byte may start a control character other than a tab or a line feed, or U+2028, U+FFFE or U+FFFF.
 #[inline(always)]
-fn escape(out: &mut Vec<u8>, text: &[u8], is_special: impl Fn(u8) -> bool) {
-    // Most text has nothing to escape, and this test compiles to vector instructions.
-    let has_any = |run: &[u8; 16]| run.iter().fold(0, |any, &byte| any | u8::from(is_special(byte))) != 0;
-    let is_plain = match (text.last_chunk(), text.first_chunk::<8>().zip(text.last_chunk::<8>())) {
-        (Some(last), _) => !has_any(last) && !text.as_chunks().0.iter().any(has_any),
-        (_, Some((first, last))) => !has_any(&std::array::from_fn(|at| if at < 8 { first[at] } else { last[at - 8] })),
-        _ => !text.iter().fold(false, |any, &byte| any | is_special(byte)),
-    };
-    if is_plain { put(out, text) } else { escape_each(out, text, is_special) }
+fn is_suspect(byte: u8) -> bool {
+    ((byte < b' ') & (byte != b'\t') & (byte != b'\n')) | (byte == 0x7F) | ((byte | 0x20) == 0xE2) | (byte == 0xEF)
 }
 
-#[cold]
-fn escape_each(out: &mut Vec<u8>, text: &[u8], is_special: impl Fn(u8) -> bool) {
-    let mut done = 0;
-    for (at, &found) in text.iter().enumerate() {
-        if is_special(found) {
-            out.extend_from_slice(&text[std::mem::replace(&mut done, at + 1)..at]);
-            out.extend_from_slice(match found {
-                b'&' => b"&amp;",
-                b'<' => b"&lt;",
-                b'>' => b"&gt;",
-                b'"' => b"&quot;",
-                b'\t' => b"&#x9;",
-                b'\n' => b"&#xA;",
-                _ => b"&#xD;",
-            });
-        }
+/// The character that `text` starts with, if XML 1.0 has no way to write it.
+fn forbidden(text: &[u8]) -> Option<u32> {
+    match *text {
+        [byte @ (..=0x8 | 0xB | 0xC | 0xE..=0x1F), ..] => Some(byte.into()),
+        [0xEF, 0xBF, last @ (0xBE | 0xBF), ..] => Some(0xFFFE | u32::from(last & 1)),
+        _ => None,
     }
-    out.extend_from_slice(&text[done..]);
+}
+
+impl Writer {
+    /// `is_markup` tells the bytes that need a reference in this place, beyond those that need one everywhere.
+    #[inline(always)]
+    fn escape(&mut self, text: &[u8], is_markup: impl Fn(u8) -> bool) {
+        let is_special = |byte| is_markup(byte) | is_suspect(byte);
+        // Most text has nothing to escape, and this test compiles to vector instructions.
+        let has_any = |run: &[u8; 16]| run.iter().fold(0, |any, &byte| any | u8::from(is_special(byte))) != 0;
+        let is_plain = match (text.last_chunk(), text.first_chunk::<8>().zip(text.last_chunk::<8>())) {
+            (Some(last), _) => !has_any(last) && !text.as_chunks().0.iter().any(has_any),
+            (_, Some((first, last))) => {
+                !has_any(&std::array::from_fn(|at| if at < 8 { first[at] } else { last[at - 8] }))
+            }
+            _ => !text.iter().fold(false, |any, &byte| any | is_special(byte)),
+        };
+        if is_plain { put(&mut self.out, text) } else { self.escape_each(text, is_special) }
+    }
+
+    /// A reader of XML 1.1 takes NEL and U+2028 for line ends, and refuses the controls from U+007F on, unless they are
+    /// references.
+    #[cold]
+    fn escape_each(&mut self, text: &[u8], is_special: impl Fn(u8) -> bool) {
+        let mut done = 0;
+        for at in (0..text.len()).filter(|&at| is_special(text[at])) {
+            let numbered = |code: u32| Cow::from(format!("&#x{code:X};"));
+            let (reference, length) = match text[at..] {
+                [b'&', ..] => ("&amp;".into(), 1),
+                [b'<', ..] => ("&lt;".into(), 1),
+                [b'>', ..] => ("&gt;".into(), 1),
+                [b'"', ..] => ("&quot;".into(), 1),
+                [b'\t', ..] => ("&#x9;".into(), 1),
+                [b'\n', ..] => ("&#xA;".into(), 1),
+                [b'\r', ..] => ("&#xD;".into(), 1),
+                [0x7F, ..] => (numbered(0x7F), 1),
+                [0xC2, code @ 0x80..=0x9F, ..] => (numbered(code.into()), 2),
+                [0xE2, 0x80, 0xA8, ..] => (numbered(0x2028), 3),
+                _ => {
+                    self.forbidden = self.forbidden.or(forbidden(&text[at..]));
+                    continue;
+                }
+            };
+            self.out.extend_from_slice(&text[std::mem::replace(&mut done, at + length)..at]);
+            self.out.extend_from_slice(reference.as_bytes());
+        }
+        self.out.extend_from_slice(&text[done..]);
+    }
+
+    /// Looks through text that is written as it is, since no reference can stand there.
+    fn inspect(&mut self, text: &[u8]) {
+        self.forbidden = self.forbidden.or_else(|| (0..text.len()).find_map(|at| forbidden(&text[at..])));
+    }
 }
