@@ -47,6 +47,13 @@ impl IndexWriter {
         let draft = tempfile::Builder::new().prefix(".twigdex-").suffix(".part").make_in(folder, open);
         let (file, draft) = draft.map(NamedTempFile::into_parts).map_err(StoreError::io(path))?;
         if let Some(old) = replaced.as_ref().and_then(|old| old.file.metadata().ok()) {
+            // Only root may give a file away, and others only to their own groups.
+            #[cfg(unix)]
+            {
+                use std::os::unix::fs::{MetadataExt, fchown};
+                let _ =
+                    fchown(&file, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(&file, None, Some(old.gid())));
+            }
             // Some file systems have no permissions to keep.
             let _ = file.set_permissions(old.permissions());
         }
