@@ -11,11 +11,11 @@ from pyarrow.fs import FileInfo, FileSelector, FileSystem, FileType, LocalFileSy
 
 from .._errors import InputError
 from .._types import Path, Readable
+from ._uris import locate
 
 Paths: TypeAlias = Path | Iterable[Path]
 _Found: TypeAlias = Literal["glob", "folder"] | None
 
-_URI = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
 _WILDCARD = re.compile(r"[*?\[]")
 
 
@@ -47,11 +47,8 @@ def list_files(paths: Paths, filesystem: FileSystem | None) -> list[File]:
 
 class _Walk:
     def __init__(self, spelled: str, filesystem: FileSystem | None) -> None:
-        self.spelled, self.path, self.lead = spelled, spelled, ""
-        if filesystem is None and (scheme := _URI.match(spelled)):
-            filesystem, self.path = FileSystem.from_uri(spelled)
-            self.lead = scheme[0]
-        self.filesystem = filesystem or LocalFileSystem()
+        self.spelled = spelled
+        self.filesystem, self.path, self.lead = locate(spelled) if filesystem is None else (filesystem, spelled, "")
         self.is_local = isinstance(self.filesystem, LocalFileSystem)
         if self.is_local:
             # An executor has a working folder of its own.
@@ -86,7 +83,7 @@ class _Walk:
                 yield from self.expand(child, "folder")
 
     def matches(self) -> list[FileInfo]:
-        steps = self.path.split("/") + (["*"] if self.path.endswith("**") else [])
+        steps = self.path.split("/")
         fixed = next(place for place, step in enumerate(steps) if _WILDCARD.search(step))
         start = "/".join(steps[:fixed]) or ("/" if fixed else "")
         kept: list[FileInfo] = []
@@ -101,14 +98,15 @@ class _Walk:
             yield entry
         elif entry.type == FileType.Directory:
             step, rest = steps[0], steps[1:]
-            if step == "**":
+            if step == "**" and rest:
                 yield from self.follow(entry, rest)
             for child in self.children(entry.path):
-                if step == "**":
-                    yield from self.follow(child, steps) if child.base_name[0] != "." else ()
-                elif child.base_name == step or (
-                    child.base_name[0] != "." and fnmatch.fnmatchcase(child.base_name, step)
-                ):
+                is_seen = child.base_name[0] != "." or step.startswith(".")
+                if step == "**" and not rest and child.type == FileType.File:
+                    yield from [child] if is_seen else ()
+                elif step == "**":
+                    yield from self.follow(child, steps) if self.is_entered(child) else ()
+                elif child.base_name == step or (is_seen and fnmatch.fnmatchcase(child.base_name, step)):
                     yield from self.follow(child, rest)
 
 
