@@ -8,16 +8,19 @@ use std::hash::{DefaultHasher, Hasher};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use tempfile::TempDir;
 
-use crate::Settings;
+use crate::contest::Contest;
 use crate::generate::{Shape, Tree};
 use crate::measure::{self, Job, Measured};
-use crate::peers::{Peer, Peers};
+use crate::peers::{Peer, Peers, Server};
 use crate::recording::Recording;
+use crate::report;
+use crate::settings::Settings;
 
 /// The bytes of the sample by which a generator is known.
 const SAMPLE: u64 = 20_000;
@@ -192,6 +195,32 @@ impl Bench {
     /// Times the jobs in turns, so that a slow spell of the machine falls on all alike.
     pub fn time(&self, jobs: &[Job]) -> Result<Vec<Measured>> {
         measure::interleaved(jobs, self.runs, self.scratch.path())
+    }
+
+    /// Of twigdex, and of each peer that is there.
+    pub fn versions(&self) -> Vec<String> {
+        let peer = |peer: Peer| Some(format!("{} {}", peer.name(), self.peers.get(peer)?.version));
+        let build =
+            if cfg!(debug_assertions) { " (its warm times are of a debug build, and mean nothing)" } else { "" };
+        let ours = format!("twigdex {}{build}", env!("CARGO_PKG_VERSION"));
+        [ours].into_iter().chain(Peer::ALL.into_iter().filter_map(peer)).collect()
+    }
+
+    /// Holds contests together, with `weight` times the budget.
+    pub fn hold(&self, contests: Vec<Contest>, weight: f64) -> Result<()> {
+        self.recording.hold(contests, weight, self.scratch())
+    }
+
+    /// A peer that holds a document, if the peer is there. It holds one at a time.
+    pub fn loaded(&self, peer: Peer, document: &Path, whitespace: &str) -> Result<Option<Rc<Server>>> {
+        let Some(found) = self.peers.get(peer) else { return Ok(None) };
+        let (name, file) = (peer.name(), document.file_name().unwrap_or_default().to_string_lossy());
+        let store = document.with_extension(format!("{name}-{}", found.version));
+        let opened = found.server.open(document, whitespace, &store);
+        if let Some(time) = opened.with_context(|| format!("{name} cannot load {file}"))? {
+            println!("({name} loaded {file} in {})", report::seconds(time.as_secs_f64()));
+        }
+        Ok(Some(found.server.clone()))
     }
 }
 

@@ -14,92 +14,24 @@ mod recording;
 mod report;
 mod results;
 mod sections;
+mod settings;
 mod summary;
 
 use std::fs;
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use clap::Parser;
 use clap::builder::{PossibleValue, PossibleValuesParser};
+use clap::{CommandFactory, FromArgMatches};
 
 use bench::Bench;
-use generate::{Shape, Tree};
-use peers::Peer;
-use results::Run;
-use sections::{KEEP_PEERS_LOADED, ON_REQUEST, REPORTED, SECTIONS, Section};
-
-/// Times twigdex against its peers on generated data. Fails if any two answers differ. Installs nothing.
-#[derive(Parser)]
-struct Settings {
-    /// The sections to run [default: all but huge and calibrate]
-    #[arg(value_parser = PossibleValuesParser::new(SECTIONS.iter().map(|s| PossibleValue::new(s.name).help(s.about))))]
-    sections: Vec<String>,
-    /// The size of the generated files, in MB; `scaling` also uses ten times this
-    #[arg(long, default_value_t = 103.0, default_value_if("tiny", "true", "1"), value_name = "MB", value_parser = positive)]
-    size: f64,
-    /// Only check the answers: 1 MB, one run, and by default the sections from workload to member
-    #[arg(long)]
-    tiny: bool,
-    /// The most timed runs of a process, after one that warms the cache; a loaded engine gets 20 times as many
-    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
-    runs: u32,
-    /// About how long each engine may spend on repeating a query
-    #[arg(long, default_value_t = 1.0, value_name = "SECONDS", value_parser = positive)]
-    budget: f64,
-    /// Stop a query after this long, and report the time as a bound; pugixml, simdxml and `index` get 6 times as long
-    #[arg(long, default_value_t = 10.0, value_name = "SECONDS", value_parser = positive)]
-    timeout: f64,
-    /// The seed of the generators
-    #[arg(long, default_value_t = 7)]
-    seed: u64,
-    /// The twigdex binary to time [default: a fresh release build]. Warm times are of the library in this program
-    #[arg(long, value_name = "FILE")]
-    bin: Option<PathBuf>,
-    /// The peers to use, if they are there; with no names, none [default: all]
-    #[arg(long, value_delimiter = ',', num_args = 0..=1, value_name = "PEER,...")]
-    peers: Option<Vec<Peer>>,
-    /// Fail unless these peers are there
-    #[arg(long, value_delimiter = ',', value_name = "PEER,...")]
-    require: Vec<Peer>,
-    /// Where install-peers put them [default: target/peers]
-    #[arg(long, value_name = "FOLDER")]
-    peer_folder: Option<PathBuf>,
-    /// Run only the queries of these names, such as G2,Q8,XP11,build
-    #[arg(long, value_delimiter = ',', value_name = "NAME,...", conflicts_with = "results")]
-    only: Vec<String>,
-    /// Keep the generated files and the peers' databases here, and use them again [default: a temporary folder]
-    #[arg(long, value_name = "FOLDER")]
-    data: Option<PathBuf>,
-    /// Save the results here, a JSON file for each section and size
-    #[arg(long, value_name = "FOLDER")]
-    results: Option<PathBuf>,
-    /// Only make what the sections keep in --data
-    #[arg(long, requires = "data", group = "only-this")]
-    prepare: bool,
-    /// Only write a report of all that --results holds, and its chart beside it as .svg
-    #[arg(long, requires = "results", value_name = "FILE.md", group = "only-this")]
-    report: Option<PathBuf>,
-    /// Only write a document of this shape to standard output
-    #[arg(long, value_name = "SHAPE", group = "only-this")]
-    generate: Option<Shape>,
-    /// Only write a parametric tree to standard output
-    #[arg(long, group = "only-this")]
-    generate_tree: bool,
-    /// Answer the requests of another run of this program
-    #[arg(long, hide = true)]
-    serve: bool,
-    #[command(flatten)]
-    tree: Tree,
-}
-
-fn positive(text: &str) -> Result<f64> {
-    text.parse().ok().filter(|number| (1e-6..1e9).contains(number)).context("it must be a number over 0")
-}
+use results::{REPORTED, Run};
+use sections::{KEEP_PEERS_LOADED, ON_REQUEST, SECTIONS, Section};
+use settings::Settings;
 
 fn main() -> Result<()> {
-    let settings = Settings::parse();
+    let settings = read_settings()?;
     if settings.serve {
         allocator::keep_small_buffers();
         peers::serve()
@@ -117,17 +49,18 @@ fn main() -> Result<()> {
     }
 }
 
-impl Settings {
-    fn bytes(&self) -> u64 {
-        (self.size * 1e6).round() as u64
-    }
+/// Reads the arguments, in which a section must be one of [`SECTIONS`].
+fn read_settings() -> Result<Settings> {
+    let names = PossibleValuesParser::new(SECTIONS.iter().map(|s| PossibleValue::new(s.name).help(s.about)));
+    let command = Settings::command().mut_arg("sections", |sections| sections.value_parser(names));
+    Ok(Settings::from_arg_matches(&command.get_matches())?)
+}
 
-    fn chooses(&self, section: &Section) -> bool {
-        match (self.sections.is_empty(), self.tiny) {
-            (false, _) => self.sections.iter().any(|name| name == section.name),
-            (true, true) => REPORTED.contains(&section.name),
-            (true, false) => !ON_REQUEST.contains(&section.name),
-        }
+fn is_chosen(section: &Section, settings: &Settings) -> bool {
+    match (settings.sections.is_empty(), settings.tiny) {
+        (false, _) => settings.sections.iter().any(|name| name == section.name),
+        (true, true) => REPORTED.contains(&section.name),
+        (true, false) => !ON_REQUEST.contains(&section.name),
     }
 }
 
@@ -147,7 +80,7 @@ fn run(settings: &Settings) -> Result<()> {
         ensure!(bench.peers.get(peer).is_some(), "{} is required, but is missing or not in --peers", peer.name());
     }
     let mut runs = Vec::new();
-    for section in SECTIONS.iter().filter(|section| settings.chooses(section)) {
+    for section in SECTIONS.iter().filter(|section| is_chosen(section, settings)) {
         let versions = REPORTED.contains(&section.name).then(|| bench.versions());
         println!("\n## {}: {}", section.name, section.about);
         if !KEEP_PEERS_LOADED.contains(&section.name) {
@@ -156,7 +89,7 @@ fn run(settings: &Settings) -> Result<()> {
         if settings.prepare {
             sections::prepare(&bench, section.name)?;
         } else if let Some(versions) = versions {
-            runs.push(bench.record(section, versions)?);
+            runs.push(bench.recording.record(section.name, bench.size, versions, || (section.run)(&bench))?);
         } else {
             (section.run)(&bench)?;
         }

@@ -6,6 +6,9 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
+/// The sections that hold contests, whose results are saved and make up the report. The others print their own tables.
+pub(crate) const REPORTED: &[&str] = &["workload", "indexed", "xmark", "xpathmark", "series", "scaling", "member"];
+
 /// An engine, and the way in which it was run.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use super::fill::fill;
 use super::random::{Lexicon, Random};
 
 /// About how long a record is, which scales the number of authors with the file.
@@ -31,7 +32,7 @@ pub(super) fn write(out: &mut impl Write, bytes: u64, seed: u64) -> io::Result<(
         random,
     };
     writeln!(out, "<dblp>")?;
-    super::fill(out, bytes, |text| library.record(text))?;
+    fill(out, bytes, |text| library.record(text))?;
     writeln!(out, "</dblp>")
 }
 

@@ -2,6 +2,7 @@
 
 mod auction;
 mod bibliography;
+mod fill;
 mod prose;
 mod random;
 mod rows;
@@ -52,18 +53,6 @@ impl Shape {
             Shape::Treebank => treebank::write(out, bytes, seed),
         }
     }
-}
-
-/// Writes the records that `record` makes until they pass `bytes`.
-fn fill(out: &mut impl Write, bytes: u64, mut record: impl FnMut(&mut Vec<u8>) -> io::Result<()>) -> io::Result<()> {
-    let (mut written, mut text) = (0, Vec::new());
-    while written < bytes {
-        text.clear();
-        record(&mut text)?;
-        out.write_all(&text)?;
-        written += text.len() as u64;
-    }
-    Ok(())
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 
 use std::io::{self, Write};
 
+use super::fill::fill;
 use super::prose::Prose;
 use super::random::{Lexicon, Random};
 
@@ -23,7 +24,7 @@ pub(super) fn write(out: &mut impl Write, bytes: u64, seed: u64) -> io::Result<(
     let (prose, tags) = (Prose::new(&mut random), Lexicon::new(&mut random, 2..=4, false));
     let mut forum = Forum { random, prose, tags, users: bytes / ROW_BYTES / 4 + 1, posts: 0, question: 0 };
     writeln!(out, "<posts>")?;
-    super::fill(out, bytes, |text| forum.row(text))?;
+    fill(out, bytes, |text| forum.row(text))?;
     writeln!(out, "</posts>")
 }
 

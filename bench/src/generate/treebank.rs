@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use super::fill::fill;
 use super::random::{Lexicon, Random};
 
 /// Each phrase, and what its children are drawn from. Any other tag holds a word.
@@ -26,7 +27,7 @@ pub(super) fn write(out: &mut impl Write, bytes: u64, seed: u64) -> io::Result<(
     let mut random = Random::new(seed);
     let (mut bank, mut sentences) = (Bank { words: Lexicon::new(&mut random, 1..=4, false), phrases: 0, random }, 0);
     writeln!(out, "<bank>")?;
-    super::fill(out, bytes, |text| {
+    fill(out, bytes, |text| {
         (sentences, bank.phrases) = (sentences + 1, bank.random.within(4..=40));
         writeln!(text, "<sentence n=\"{sentences}\" genre=\"g{}\">", sentences / 500 % 12)?;
         bank.node(text, "S", 1)?;

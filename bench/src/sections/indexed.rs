@@ -13,7 +13,7 @@ pub(super) fn run(bench: &Bench) -> Result<()> {
     let shape = Shape::Bibliography;
     let document = bench.document(shape, bench.size)?;
     let index = bench.built_index(&document)?;
-    let warm = bench.warm(&index)?;
+    let warm = bench.recording.warm(&index)?;
     for task in WORKLOAD {
         let Some((xquery, sql)) = task.grouped else { continue };
         let mut contest = Contest::new(shape.name(), task.name, task.query, &document)?;

@@ -30,9 +30,6 @@ pub(crate) struct Section {
 /// The sections that run only when they are named.
 pub(crate) const ON_REQUEST: &[&str] = &["huge", "calibrate"];
 
-/// The sections that hold contests, whose results are saved and make up the report. The others print their own tables.
-pub(crate) const REPORTED: &[&str] = &["workload", "indexed", "xmark", "xpathmark", "series", "scaling", "member"];
-
 /// The sections that gain from a document or a warm JVM that an earlier one left. The others get that memory back.
 pub(crate) const KEEP_PEERS_LOADED: &[&str] = &["xmark", "xpathmark"];
 

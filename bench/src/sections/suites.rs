@@ -37,7 +37,7 @@ fn run(bench: &Bench, suite: Suite) -> Result<()> {
 /// twigdex, BaseX and Saxon, each loaded already. All get the same text, and all write the whole answer to a file.
 pub(super) fn enter_warm(bench: &Bench, contest: &mut Contest, query: &str, document: &Path) -> Result<()> {
     let served = |server| Way::Served(server, Request::Run, query.to_owned());
-    contest.enter(Who::Warm, served(bench.warm(&bench.built_index(document)?)?));
+    contest.enter(Who::Warm, served(bench.recording.warm(&bench.built_index(document)?)?));
     contest.enter(Who::BasexWarm, bench.loaded(Peer::Basex, document, "keep")?.map(served));
     contest.enter(Who::SaxonWarm, bench.loaded(Peer::Saxon, document, "keep")?.map(served));
     Ok(())

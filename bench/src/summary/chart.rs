@@ -1,8 +1,8 @@
 //! The chart: a bar for each query and size, on a log scale. It has its own background, so it reads on any page.
 
+use super::parts::{distinct, size_name};
 use super::ratio::Ratio;
 use super::targets::{raw_speed, warm_speed};
-use super::{distinct, size_name};
 use crate::results::{Row, Run, Who};
 
 const WIDTH: f64 = 310.0;

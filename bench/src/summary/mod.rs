@@ -1,14 +1,16 @@
 //! The report: Markdown and a chart, from the results of any number of runs.
 
 mod chart;
+mod parts;
 mod ratio;
 mod tables;
 mod targets;
 
-use crate::report::{markdown_table, megabytes, seconds};
-use crate::results::{Entry, Row, Run};
-use crate::sections::REPORTED;
+use crate::report::markdown_table;
+use crate::results::REPORTED;
+use crate::results::{Row, Run};
 pub(crate) use chart::chart;
+use parts::{distinct, size_name, time, title};
 use ratio::Verdict;
 use targets::Target;
 
@@ -117,36 +119,4 @@ fn answers(runs: &[&Run]) -> String {
 fn list(items: impl IntoIterator<Item = String>) -> String {
     let items: Vec<_> = items.into_iter().map(|item| format!("- {item}")).collect();
     if items.is_empty() { "None.".to_owned() } else { items.join("\n") }
-}
-
-/// In the order of their first appearance.
-fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
-    let mut seen = Vec::new();
-    for item in items {
-        if !seen.contains(&item) {
-            seen.push(item);
-        }
-    }
-    seen
-}
-
-fn families(run: &Run) -> Vec<(&str, Vec<&Row>)> {
-    let members = |family| (family, run.rows.iter().filter(|row| row.family == family).collect());
-    distinct(run.rows.iter().map(|row| row.family.as_str())).into_iter().map(members).collect()
-}
-
-fn title(row: &Row) -> String {
-    format!("{} {}, {}", row.family, row.name, megabytes(row.document_bytes))
-}
-
-fn time(entry: Option<&Entry>) -> String {
-    match entry {
-        Some(entry) if entry.stopped => format!("> {} s", entry.seconds),
-        Some(entry) => seconds(entry.seconds),
-        None => "-".to_owned(),
-    }
-}
-
-fn size_name(bytes: u64) -> String {
-    if bytes >= 1_000_000_000 { format!("{} GB", bytes as f64 / 1e9) } else { format!("{} MB", bytes as f64 / 1e6) }
 }

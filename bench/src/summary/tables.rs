@@ -1,8 +1,8 @@
 //! The figures of each section.
 
+use super::parts::{distinct, families, size_name, time};
 use super::ratio::Ratio;
 use super::targets::{raw_speed, warm_speed};
-use super::{distinct, families, size_name, time};
 use crate::report::{figure, markdown_table, megabytes, seconds};
 use crate::results::{Entry, Row, Run, Who};
 

@@ -1,7 +1,7 @@
 //! The targets, each as a ratio within one run, and the cases that twigdex loses.
 
+use super::parts::{families, time, title};
 use super::ratio::{Goal, Ratio, Verdict};
-use super::{families, time};
 use crate::results::{Entry, Row, Run, Who};
 
 const QUICK: [Who; 2] = [Who::Pugixml, Who::Simdxml];
@@ -154,8 +154,7 @@ pub(super) fn losses(run: &Run) -> Vec<String> {
     let loss = |row: &Row, (ours, peers): &(Who, &[Who])| {
         let (ours, peer) = row.of(*ours).zip(row.fastest(peers))?;
         let [ours_took, peer_took] = [ours, peer].map(|entry| format!("{} {}", entry.who.label(), time(Some(entry))));
-        (ours.stopped || peer.seconds < ours.seconds)
-            .then(|| format!("{}: {ours_took}; {peer_took}", super::title(row)))
+        (ours.stopped || peer.seconds < ours.seconds).then(|| format!("{}: {ours_took}; {peer_took}", title(row)))
     };
     run.rows.iter().flat_map(|row| pairs.iter().filter_map(|pair| loss(row, pair)).collect::<Vec<_>>()).collect()
 }
