@@ -76,7 +76,7 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
         Ok(report) => printer.finish().map(|()| warn(report.warnings())).map_err(Failure::from),
         // A violation is a verdict, whatever else could not be checked.
         Err(error) if is_violated && error.kind() == ErrorKind::Unmatched => {
-            printer.finish().map(|()| drop(Failure::from(error).report())).map_err(Failure::from)
+            printer.finish().map(|()| _ = Failure::from(error).report()).map_err(Failure::from)
         }
         Err(error) => {
             printer.abandon();
