@@ -80,3 +80,22 @@ fn a_leaf_with_the_name_of_an_ancestor_is_no_recursion() {
     let outline = described("<t><r><t>1</t></r><r><t>2</t></r></t>", 100).outline;
     assert!(outline.iter().all(|path| path.holders == path.parents && !path.is_folded), "{outline:?}");
 }
+
+#[test]
+fn values_that_go_to_disk_are_described_the_same() {
+    let record = |n: usize| {
+        let (name, day) = (n % 40, 1 + n % 28);
+        format!(
+            "<e k='{}'><n{name}>{n}.5</n{name}><e><d>2024-02-{day:02}</d><e><t>t{}</t></e></e><t/></e>",
+            n % 3,
+            n * n % 2999
+        )
+    };
+    let xml = format!("<r>{}</r>", (0..3000).map(record).collect::<String>());
+    let [roomy, tight, none] = [1 << 30, 200_000, 1].map(|memory| {
+        let options = Options::new().piece_sizes(4000, 4000).memory(memory);
+        format!("{:?}", describe([Input::bytes("t.xml", xml.as_str())], &options).unwrap())
+    });
+    assert!(roomy.contains("distinct: None") && roomy.contains("is_folded: true"));
+    assert!(roomy == tight && roomy == none);
+}

@@ -1,16 +1,18 @@
 //! `twigdex describe`: the paths of the inputs as a tree, or as records.
 
 use std::ffi::OsString;
+use std::io::Write;
 use std::path::Path;
 
-use twigdex::{Description, PathDescription, Progress, Value};
+use twigdex::assist::Catalog;
+use twigdex::{PathDescription, Progress, Value};
 
 use super::{STDIN, counted, input, or_stdin, warn, with_commas};
 use crate::args::{DescribeArgs, Format, OnBad, ReadingArgs};
 use crate::destination::protect;
 use crate::failure::{Failure, Result};
 use crate::output::{Cell, Grid, Printer};
-use crate::terminal::{Screen, cut, printable, quoted};
+use crate::terminal::{cut, printable, quoted};
 
 const COLUMNS: [&str; 14] = [
     "path",
@@ -47,19 +49,18 @@ pub(crate) fn describe(args: &DescribeArgs) -> Result<()> {
     }
     let mut printer = Printer::new(&args.output)?;
     printer.show(&progress);
-    let description = twigdex::describe(inputs.iter().copied().map(input), &options)?;
+    let catalog = Catalog::read(inputs.iter().copied().map(input), &options)?;
     match printer.format() {
         None | Some(Format::Table | Format::Text) => {
             let words: Vec<_> = arguments(&inputs, &args.reading).iter().map(|word| quoted(word)).collect();
             let command = |query: &str| format!("twigdex query {} {}", quoted(query.as_ref()), words.join(" "));
             let is_piped = inputs.contains(&Path::new(STDIN));
             let invitation = if is_piped { "Try, with the same input piped in:" } else { "Try:" };
-            let text = overview(&description, printer.room(), invitation, command);
-            printer.print(text)?;
+            print_overview(&catalog, printer, invitation, command)?;
         }
-        Some(_) => printer.print_listing(&COLUMNS, records(&description.paths))?,
+        Some(_) => printer.stream_listing(&COLUMNS, records(&catalog))?,
     }
-    warn(&description.warnings);
+    warn(&catalog.warnings);
     Ok(())
 }
 
@@ -84,11 +85,12 @@ fn arguments(inputs: &[&Path], reading: &ReadingArgs) -> Vec<OsString> {
     words
 }
 
-fn records(paths: &[PathDescription]) -> impl Iterator<Item = Vec<Value>> {
+fn records(catalog: &Catalog) -> impl Iterator<Item = Result<Vec<Value>>> {
     let mut steps = Vec::new();
-    paths.iter().map(move |path| {
+    catalog.paths().map(move |path| {
+        let path = path?;
         steps.truncate(path.depth - 1);
-        steps.push(path.name.as_str());
+        steps.push(path.name);
         let number = |count: u64| Value::Number(count.into());
         let counts = [path.count, path.parents, path.holders, path.numbers, path.texts, path.dates, path.empty];
         let (least, greatest) = path.range.clone().unwrap_or((Value::Null, Value::Null));
@@ -100,61 +102,58 @@ fn records(paths: &[PathDescription]) -> impl Iterator<Item = Vec<Value>> {
             Value::List(path.commonest.iter().map(|(text, _)| Value::Text(text.clone())).collect()),
             Value::List(path.commonest.iter().map(|(_, count)| number(*count)).collect()),
         ];
-        [Value::Text(format!("/{}", steps.join("/")))].into_iter().chain(counts.map(number)).chain(values).collect()
+        Ok([Value::Text(format!("/{}", steps.join("/")))].into_iter().chain(counts.map(number)).chain(values).collect())
     })
 }
 
-/// The tree, and under `invitation` each suggested query as `command` spells it.
-pub(super) fn overview(
-    description: &Description,
-    screen: Screen,
+/// Prints the tree, and under `invitation` each suggested query as `command` spells it.
+pub(super) fn print_overview(
+    catalog: &Catalog,
+    mut printer: Printer,
     invitation: &str,
     command: impl Fn(&str) -> String,
-) -> Vec<u8> {
-    let Description { documents, paths, outline, queries, .. } = description;
-    let elements = paths.iter().filter(|path| !path.name.starts_with('@')).map(|path| path.count).sum();
-    let totals = [(*documents, "document"), (elements, "element"), (paths.len() as u64, "path")];
+) -> Result<()> {
+    let (screen, queries) = (printer.room(), &catalog.queries);
+    let totals = [(catalog.documents(), "document"), (catalog.elements(), "element"), (catalog.path_count(), "path")];
     let mut out = format!("{}\n\n", totals.map(|(count, noun)| counted(count, noun)).join(", ")).into_bytes();
     let mut grid = Grid::new(["path", "count", "per parent", "type", "values"], screen).always_across();
-    for (path, branch) in outline.iter().zip(branches(outline)) {
+    let (mut continues, mut has_folded) = (Vec::new(), false);
+    for entry in catalog.outline() {
+        let (ref path, is_last) = entry?;
+        continues.truncate(path.depth - 1);
+        continues.push(!is_last);
+        has_folded |= path.is_folded;
         let cells = vec![
-            Cell::Whole(branch + &printable(&path.name) + if path.is_folded { FOLDED } else { "" }),
+            Cell::Whole(branch(&continues) + &printable(&path.name) + if path.is_folded { FOLDED } else { "" }),
             Cell::Number(with_commas(path.count)),
             Cell::Whole(occurrence(path)),
             Cell::Text(value_types(path)),
             Cell::Text(values(path)),
         ];
         grid.row(&mut out, cells);
+        printer.write_all(&std::mem::take(&mut out))?;
     }
     grid.close(&mut out);
-    if outline.iter().any(|path| path.is_folded) {
+    if has_folded {
         out.extend(format!("\n{} recurs: what it holds is counted under its unmarked place\n", FOLDED.trim()).bytes());
     }
     if !queries.is_empty() {
         out.extend(format!("\n{invitation}\n").bytes());
         queries.iter().for_each(|query| out.extend(format!("  {}\n", command(query)).bytes()));
     }
-    out
+    printer.write_all(&out)?;
+    Ok(printer.finish()?)
 }
 
-/// The lines of the tree that go before each name.
-fn branches(paths: &[PathDescription]) -> Vec<String> {
-    // Going backwards, this holds for each depth whether a later sibling has been seen.
-    let mut continues = Vec::new();
-    let branch = |path: &PathDescription| {
-        continues.resize(path.depth, false);
-        let through = continues[..path.depth - 1].iter().take(DEEPEST_INDENT).skip(1);
-        let mut line: String = through.map(|&more| if more { "│ " } else { "  " }).collect();
-        match (path.depth, std::mem::replace(&mut continues[path.depth - 1], true)) {
-            (1, _) => {}
-            (depth, _) if depth > DEEPEST_INDENT + 1 => line += &format!("({depth}) "),
-            (_, more) => line += if more { "├ " } else { "└ " },
-        }
-        line
-    };
-    let mut lines: Vec<_> = paths.iter().rev().map(branch).collect();
-    lines.reverse();
-    lines
+/// The lines of the tree that go before a name. `continues` tells for each of its steps whether a sibling follows.
+fn branch(continues: &[bool]) -> String {
+    let Some((&more, above @ [_, ..])) = continues.split_last() else { return String::new() };
+    let through = above.iter().take(DEEPEST_INDENT).skip(1);
+    let line: String = through.map(|&more| if more { "│ " } else { "  " }).collect();
+    match continues.len() {
+        depth if depth > DEEPEST_INDENT + 1 => format!("{line}({depth}) "),
+        _ => line + if more { "├ " } else { "└ " },
+    }
 }
 
 /// How many a parent has that has any, and how many parents do.

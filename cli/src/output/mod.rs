@@ -188,38 +188,63 @@ impl Printer {
 
     /// Prints all of a small table of our own as CSV, TSV, JSON, JSON Lines, Parquet or HTML.
     pub fn print_listing(self, names: &[&str], rows: impl IntoIterator<Item = Vec<Value>>) -> Result<()> {
-        let mut out = Vec::new();
+        self.stream_listing(names, rows.into_iter().map(Ok))
+    }
+
+    /// The same for a table of any length, whose rows are made as they are printed.
+    pub fn stream_listing(mut self, names: &[&str], rows: impl Iterator<Item = Result<Vec<Value>>>) -> Result<()> {
+        match self.write_listing(names, rows) {
+            Ok(()) => Ok(self.finish()?),
+            Err(failure) => {
+                self.abandon();
+                Err(failure)
+            }
+        }
+    }
+
+    fn write_listing(&mut self, names: &[&str], rows: impl Iterator<Item = Result<Vec<Value>>>) -> Result<()> {
         match self.format {
             Some(format @ (Format::Csv | Format::Tsv)) => {
                 let mut cells = self.style.cells(format);
-                for row in [names.iter().map(|name| Value::Text((*name).to_owned())).collect()].into_iter().chain(rows)
-                {
-                    cells.row(&mut out, &row.iter().map(Some).collect::<Vec<_>>())?;
-                }
+                let heading = names.iter().map(|name| Value::Text((*name).to_owned())).collect();
+                let rows = [Ok(heading)].into_iter().chain(rows);
+                self.each_row(rows, |out, row| cells.row(out, &row.iter().map(Some).collect::<Vec<_>>()))?;
                 cells.note().inspect(|note| say("note", note));
             }
             Some(format @ (Format::Json | Format::Jsonl)) => {
                 let mut frame = Frame::new(format == Format::Jsonl);
-                rows.into_iter().try_for_each(|row| frame.entry(&mut out, |out| json::object(out, names, &row)))?;
-                frame.close(&mut out);
+                self.each_row(rows, |out, row| frame.entry(out, |out| json::object(out, names, &row)))?;
+                frame.close(&mut self.buffer);
             }
             Some(Format::Parquet) => {
                 let mut parquet = Parquet::new(Typing::of_names(names.iter().copied()).into(), &Schema::default());
-                rows.into_iter().try_for_each(|row| parquet.values(&mut out, row))?;
-                parquet.finish(|bytes| io::Write::write_all(&mut out, bytes))?;
+                self.each_row(rows, |out, row| parquet.values(out, row))?;
+                parquet.finish(|bytes| io::Write::write_all(self, bytes))?;
             }
             Some(Format::Html) => {
                 let names: Vec<_> = names.iter().map(|name| (*name).to_owned()).collect();
-                let mut page = Html::begin(&mut out, &names, &[], Setting::default());
-                rows.into_iter().try_for_each(|row| page.row(&mut out, &row, &[]))?;
-                page.finish(&mut out).inspect(|note| say("note", note));
+                let mut page = Html::begin(&mut self.buffer, &names, &[], Setting::default());
+                self.each_row(rows, |out, row| page.row(out, &row, &[]))?;
+                page.finish(&mut self.buffer).inspect(|note| say("note", note));
             }
             _ => {
                 let formats = "table, csv, tsv, json, jsonl, parquet or html";
                 return Err(Failure::Usage(format!("this command prints {formats}")));
             }
         }
-        Ok(self.print(out)?)
+        Ok(())
+    }
+
+    fn each_row(
+        &mut self,
+        rows: impl Iterator<Item = Result<Vec<Value>>>,
+        mut write: impl FnMut(&mut Vec<u8>, Vec<Value>) -> io::Result<()>,
+    ) -> Result<()> {
+        for row in rows {
+            write(&mut self.buffer, row?)?;
+            self.flush_if_full()?;
+        }
+        Ok(())
     }
 
     /// Readies it for a sequence of items. Records announce themselves with their schema.

@@ -2,6 +2,7 @@
 
 use twigdex_planner::syntax::{Body, Function, Level, aggregate_names};
 
+pub use super::describe::Catalog;
 use crate::{Collection, Error, Options, PathDescription, Query, Result};
 
 /// Which columns of a level are keys.

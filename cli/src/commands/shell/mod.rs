@@ -13,7 +13,7 @@ use twigdex::{Collection, Options, Progress, Query};
 
 use self::editor::Editor;
 use self::entry::{Entry, HELP};
-use super::describe::overview;
+use super::describe::print_overview;
 use super::{STDIN, explain, input, query, warn};
 use crate::args::{Format, LanguageArgs, OutputArgs, PlanningArgs, ReadingArgs};
 use crate::destination::{Destination, protect};
@@ -156,9 +156,9 @@ impl Shell<'_> {
     fn describe(&self, progress: &Progress) -> Result<()> {
         let mut printer = Printer::new(&OutputArgs::default())?;
         printer.show(progress);
-        let description = twigdex::describe([self.collection.input()], &self.options.clone().progress(progress))?;
-        let text = overview(&description, printer.room(), "Try:", str::to_owned);
-        Ok(printer.print(text)?)
+        let catalog =
+            twigdex::assist::Catalog::read([self.collection.input()], &self.options.clone().progress(progress))?;
+        print_overview(&catalog, printer, "Try:", str::to_owned)
     }
 
     fn save(&mut self, file: &str, progress: &Progress) -> Result<()> {

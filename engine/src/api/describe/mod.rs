@@ -1,6 +1,8 @@
 //! A first look at an input: its paths, their counts and their values.
 
+mod description;
 mod fold;
+mod shelf;
 mod suggest;
 mod survey;
 mod tree;
@@ -10,68 +12,21 @@ use std::ops::ControlFlow;
 
 use twigdex_store::Forest;
 
+pub use self::description::{Description, PathDescription};
+use self::fold::Folded;
+use self::shelf::Shelf;
 use self::survey::Survey;
-use self::tree::PathTree;
+use self::tree::{Fold, PathTree};
+use self::values::Values;
 use super::Inputs;
+use super::index::fit_to_memory;
 use crate::limits::Census;
 use crate::notes::Notes;
+use crate::run::Budget;
 use crate::scan::Scan;
-use crate::{Input, Options, Result, Value};
+use crate::{Input, Options, Result};
 
-/// What some inputs hold.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Description {
-    /// How many documents there are.
-    pub documents: u64,
-    /// Each distinct path of elements and attributes, depth first, with siblings in order of first appearance.
-    pub paths: Vec<PathDescription>,
-    /// The same tree with its recursion folded: what an element that occurs inside itself holds is listed once, and its
-    /// other places are [marked](PathDescription::is_folded). Every node is counted in exactly one entry, and attributes
-    /// come before elements.
-    pub outline: Vec<PathDescription>,
-    /// Two or three queries to start from, which run on these inputs under these options. None if there is no element.
-    pub queries: Vec<String>,
-    /// As [`Report::warnings`](crate::Report::warnings).
-    pub warnings: Vec<String>,
-}
-
-/// The nodes that one root-to-node path leads to. Values are trimmed, and cut after 200 characters.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct PathDescription {
-    /// Its last step: `book` or `@id`.
-    pub name: String,
-    /// How many steps it has: 1 for a root element.
-    pub depth: usize,
-    /// How many nodes it leads to.
-    pub count: u64,
-    /// How many nodes the path without its last step leads to, with those that are folded onto them.
-    pub parents: u64,
-    /// How many of those have at least one. It is missing if that is below `parents`, and repeats if below `count`.
-    pub holders: u64,
-    /// How many of its nodes are leaves whose value is a number.
-    pub numbers: u64,
-    /// How many are leaves with other text.
-    pub texts: u64,
-    /// How many of those texts are a date such as `2024-02-29`, with or without a time.
-    pub dates: u64,
-    /// How many are leaves with nothing but white space.
-    pub empty: u64,
-    /// Its first few distinct values.
-    pub samples: Vec<String>,
-    /// The least and the greatest of its numbers, or of its dates in text order if those are more.
-    pub range: Option<(Value, Value)>,
-    /// How many different values it has, the empty one aside. `None` if that is more than 1,000.
-    pub distinct: Option<u64>,
-    /// Up to five values with their counts, the commonest first. Where `distinct` is `None`, only frequent values are
-    /// followed, and a count may fall short by a thousandth of all the values.
-    pub commonest: Vec<(String, u64)>,
-    /// In an outline, whether what its nodes hold is listed under another entry of the same name.
-    pub is_folded: bool,
-}
-
-/// Reads all of `inputs`, and describes each of their paths.
+/// Reads all of `inputs`, and describes each of their paths. The description is in memory, whatever the budget.
 ///
 /// ```
 /// use twigdex::{Input, Options, Query, describe};
@@ -84,30 +39,93 @@ pub struct PathDescription {
 /// # Ok::<(), twigdex::Error>(())
 /// ```
 pub fn describe(inputs: impl IntoIterator<Item = Input>, options: &Options) -> Result<Description> {
-    let notes = Notes::default();
-    let tree = gather(inputs, options, &notes, Survey::default())?;
-    let folded = fold::fold(&tree);
+    let catalog = Catalog::read(inputs, options)?;
     Ok(Description {
-        documents: tree.paths[0].count,
-        paths: tree.describe(),
-        outline: folded.describe(),
-        queries: suggest::queries(&folded, options),
-        warnings: notes.take(),
+        documents: catalog.documents(),
+        paths: catalog.paths().collect::<Result<_>>()?,
+        outline: catalog.outline().map(|entry| entry.map(|(path, _)| path)).collect::<Result<_>>()?,
+        queries: catalog.queries,
+        warnings: catalog.warnings,
     })
+}
+
+/// A [`Description`] that gives its paths one by one. It keeps their values within the memory budget.
+pub struct Catalog {
+    tree: PathTree,
+    folded: Folded,
+    shelf: Shelf,
+    /// As [`Description::queries`].
+    pub queries: Vec<String>,
+    /// As [`Description::warnings`].
+    pub warnings: Vec<String>,
+}
+
+impl Catalog {
+    /// Reads all of `inputs`.
+    pub fn read(inputs: impl IntoIterator<Item = Input>, options: &Options) -> Result<Catalog> {
+        let notes = Notes::default();
+        let (tree, shelf) = gather(inputs, options, &notes, false)?;
+        let folded = Folded::of(&tree);
+        let queries = suggest::queries(&folded, &shelf, options)?;
+        Ok(Catalog { tree, folded, shelf, queries, warnings: notes.take() })
+    }
+
+    /// How many documents there are.
+    pub fn documents(&self) -> u64 {
+        self.tree[0].count
+    }
+
+    /// How many elements there are.
+    pub fn elements(&self) -> u64 {
+        (1..self.tree.len()).filter(|&path| self.tree.is_element(path)).map(|path| self.tree[path].count).sum()
+    }
+
+    /// How many paths there are.
+    pub fn path_count(&self) -> u64 {
+        u64::from(self.tree.len()) - 1
+    }
+
+    /// As [`Description::paths`].
+    pub fn paths(&self) -> impl Iterator<Item = Result<PathDescription>> {
+        self.tree.preorder().map(|path| Ok(describe_path(&self.tree, path, &*self.shelf.get(path)?)))
+    }
+
+    /// As [`Description::outline`], each with whether it is the last under its parent.
+    pub fn outline(&self) -> impl Iterator<Item = Result<(PathDescription, bool)>> {
+        let tree = &self.folded.tree;
+        tree.preorder().map(|path| {
+            Ok((describe_path(tree, path, &self.folded.values(path, &self.shelf)?), tree[path].is_last_child()))
+        })
+    }
 }
 
 /// As [`Description::paths`], but no value is read.
 pub(super) fn bare_paths(input: Input, options: &Options) -> Result<Vec<PathDescription>> {
-    Ok(gather([input], options, &Notes::default(), Survey::of_names())?.describe())
+    let (tree, _) = gather([input], options, &Notes::default(), true)?;
+    Ok(tree.preorder().map(|path| describe_path(&tree, path, &Values::default())).collect())
+}
+
+fn describe_path(tree: &PathTree, number: u32, values: &Values) -> PathDescription {
+    let path = &tree[number];
+    PathDescription {
+        name: tree.name(number).to_owned(),
+        depth: path.depth as usize,
+        count: path.count,
+        parents: tree[path.parent].population(),
+        holders: path.holders,
+        is_folded: path.fold == Fold::Away,
+        ..values.describe()
+    }
 }
 
 fn gather(
     inputs: impl IntoIterator<Item = Input>,
     options: &Options,
     notes: &Notes,
-    mut survey: Survey,
-) -> Result<PathTree> {
-    let mut census = Census::new(options.own_limits);
+    names_only: bool,
+) -> Result<(PathTree, Shelf)> {
+    let budget = Budget::of(options);
+    let (mut survey, mut census) = (Survey::new(&budget, names_only), Census::new(options.own_limits));
     let add = |forest: Forest| {
         for number in 0..forest.segment_count() {
             options.progress.check()?;
@@ -116,7 +134,8 @@ fn gather(
         }
         Ok(ControlFlow::Continue(()))
     };
-    let scanned = Scan::of_everything(options, notes).run(Inputs::open(inputs, options)?, |_, forest| Ok(forest), add);
-    scanned.map_err(|error| error.with_warnings(notes.take()))?;
-    Ok(survey.finish())
+    let (piece_bytes, threads) = fit_to_memory(options, false);
+    let scan = Scan { piece_bytes, threads, ..Scan::of_everything(options, notes) };
+    let scanned = scan.run(Inputs::open(inputs, options)?, |_, forest| Ok(forest), add);
+    scanned.and_then(|_| survey.finish()).map_err(|error| error.with_warnings(notes.take()))
 }

@@ -10,7 +10,8 @@ use foldhash::HashMap;
 use foldhash::quality::FixedState;
 use twigdex_store::{Number, PathId, Segment};
 
-use super::PathDescription;
+use super::description::PathDescription;
+use crate::sorted::codec::{put_bytes, put_count, put_decimal, take_bytes, take_count, take_decimal};
 use crate::value::trim;
 use crate::{Decimal, Result, Value};
 
@@ -23,8 +24,8 @@ const FOLLOWED: usize = 1000;
 /// A trimmed value, and how often one segment has it on one path.
 pub(super) struct Counted<'a> {
     text: &'a str,
-    number: Number,
-    count: u64,
+    pub(super) number: Number,
+    pub(super) count: u64,
 }
 
 /// Counts a column's codes. All its counts are zero between calls.
@@ -68,7 +69,7 @@ struct Followed {
     weight: u64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Values {
     pub(super) numbers: u64,
     pub(super) texts: u64,
@@ -79,6 +80,7 @@ pub(super) struct Values {
     samples: Vec<String>,
     /// By a hash of the whole value, so that a long one takes little room.
     followed: HashMap<u64, Followed>,
+    followed_bytes: usize,
     has_dropped: bool,
 }
 
@@ -134,7 +136,10 @@ impl Values {
     }
 
     fn follow(&mut self, hash: u64, text: &str, count: u64, weight: u64) {
-        let value = self.followed.entry(hash).or_insert_with(|| Followed { text: text.into(), count: 0, weight: 0 });
+        let value = self.followed.entry(hash).or_insert_with(|| {
+            self.followed_bytes += allocated(text);
+            Followed { text: text.into(), count: 0, weight: 0 }
+        });
         value.count += count;
         value.weight += weight;
     }
@@ -156,11 +161,44 @@ impl Values {
                 value.weight = value.weight.saturating_sub(toll);
                 value.weight > 0
             });
+            self.followed_bytes = self.followed.values().map(|value| allocated(&value.text)).sum();
         }
     }
 
-    pub(super) fn leaves(&self) -> u64 {
-        self.numbers + self.texts + self.empty
+    /// About how much memory it owns.
+    pub(super) fn heap_bytes(&self) -> usize {
+        let texts: usize = self.samples.iter().chain(ends(&self.date_range)).map(|text| allocated(text)).sum();
+        let tables =
+            self.samples.capacity() * size_of::<String>() + self.followed.capacity() * 2 * size_of::<Followed>();
+        texts + tables + self.followed_bytes
+    }
+
+    pub(super) fn encode(&self, out: &mut Vec<u8>) {
+        let lengths = [ends(&self.number_range).count(), ends(&self.date_range).count(), self.samples.len()];
+        let counts = [self.numbers, self.texts, self.dates, self.empty, self.has_dropped.into()];
+        counts.into_iter().chain(lengths.map(|length| length as u64)).for_each(|count| put_count(out, count));
+        ends(&self.number_range).for_each(|number| put_decimal(out, number));
+        ends(&self.date_range).chain(&self.samples).for_each(|text| put_bytes(out, text.as_bytes()));
+        for (&hash, Followed { text, count, weight }) in &self.followed {
+            [hash, *count, *weight].into_iter().for_each(|number| put_count(out, number));
+            put_bytes(out, text.as_bytes());
+        }
+    }
+
+    pub(super) fn decode(mut bytes: &[u8]) -> Values {
+        let bytes = &mut bytes;
+        let take_text = |bytes: &mut &[u8]| String::from_utf8_lossy(take_bytes(bytes)).into_owned();
+        let [numbers, texts, dates, empty, has_dropped, number_ends, date_ends, samples] =
+            [(); 8].map(|()| take_count(bytes));
+        let mut values = Values { numbers, texts, dates, empty, has_dropped: has_dropped != 0, ..Values::default() };
+        values.number_range = (number_ends > 0).then(|| (take_decimal(bytes), take_decimal(bytes)));
+        values.date_range = (date_ends > 0).then(|| (take_text(bytes), take_text(bytes)));
+        values.samples = (0..samples).map(|_| take_text(bytes)).collect();
+        while !bytes.is_empty() {
+            let [hash, count, weight] = [(); 3].map(|()| take_count(bytes));
+            values.follow(hash, &take_text(bytes), count, weight);
+        }
+        values
     }
 
     pub(super) fn distinct(&self) -> Option<u64> {
@@ -187,6 +225,11 @@ impl Values {
             ..PathDescription::default()
         }
     }
+}
+
+/// With what an allocator adds.
+fn allocated(text: &str) -> usize {
+    text.len() + 24
 }
 
 fn shortened(text: &str) -> &str {
