@@ -31,7 +31,10 @@ impl Run<'_> {
             });
             return self.each(
                 set,
-                &Expr::new(ExprKind::Path(Path { start: Start::Context, steps: vec![step] }), Span::default()),
+                &Expr {
+                    kind: ExprKind::Path(Path { start: Start::Context, steps: vec![step] }),
+                    span: Span::default(),
+                },
             );
         };
         let (found, work) = walk_all(self.forest, &nodes, to)?;

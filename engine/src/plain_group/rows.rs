@@ -76,7 +76,7 @@ impl Fields {
 
 /// `axis::*[not(*)] ! name()`, and `axis::*[not(*)]`.
 fn leaves(axis: Axis, span: Span) -> (Expr, Expr) {
-    let expr = |kind| Expr::new(kind, span);
+    let expr = |kind| Expr { kind, span };
     let any = |axis, predicates| {
         let step = AxisStep { axis, test: NodeTest::principal(axis, NameTest::Any), predicates, span };
         expr(ExprKind::Path(Path { start: Start::Context, steps: vec![Step::Axis(step)] }))

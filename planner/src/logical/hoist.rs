@@ -136,7 +136,7 @@ impl Hoister {
     fn mark(&mut self, expr: &mut Expr, nodes: Expr, reduction: Option<Reduction>) -> usize {
         let selection = self.selection(nodes);
         self.tasks.push(Task { keys: Vec::new(), selection, reduction });
-        let inner = Expr::new(std::mem::replace(&mut expr.kind, ExprKind::ContextItem), expr.span);
+        let inner = Expr { kind: std::mem::replace(&mut expr.kind, ExprKind::ContextItem), span: expr.span };
         expr.kind = ExprKind::Planned(self.tasks.len() - 1, Box::new(inner));
         self.tasks.len() - 1
     }
@@ -179,7 +179,7 @@ fn gives_untyped(nodes: &Expr) -> bool {
 /// Makes the first `count` steps of a path its start.
 fn split(path: &mut Path, count: usize, span: Span) {
     let rest = path.steps.split_off(count);
-    let first = Expr::new(ExprKind::Path(std::mem::replace(path, Path { start: Start::Root, steps: rest })), span);
+    let first = Expr { kind: ExprKind::Path(std::mem::replace(path, Path { start: Start::Root, steps: rest })), span };
     path.start = Start::Expr(Box::new(first));
 }
 

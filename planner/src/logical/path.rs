@@ -214,7 +214,7 @@ impl Lowering {
             let kind = ExprKind::Path(syntax::Path { start: Start::Context, steps: vec![step] });
             let range = position_range(last).filter(|_| !before.iter().any(is_positional));
             Positional {
-                whole: Expr::new(kind, written.span),
+                whole: Expr { kind, span: written.span },
                 simple: range.map(|range| (self.conditions(before), range)),
             }
         });

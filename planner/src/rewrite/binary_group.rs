@@ -51,7 +51,7 @@ impl Rewriter<'_> {
                     let bind = Clause::Let { binding: binding.clone(), value: item };
                     match binding.variable == matches.subquery.variable {
                         true => (**result).clone(),
-                        false => Expr::new(ExprKind::Flwor(vec![bind], result.clone()), result.span),
+                        false => Expr { kind: ExprKind::Flwor(vec![bind], result.clone()), span: result.span },
                     }
                 });
                 Matches { value, ..matches }
@@ -60,7 +60,7 @@ impl Rewriter<'_> {
             ExprKind::Path(Path { start: Start::Expr(start), steps }) if steps.iter().all(is_one_down) => {
                 let matches = of(start).filter(|matches| gives_nodes(matches.subquery.source))?;
                 let start = Start::Expr(Box::new(variable(matches.subquery.variable, start.span)));
-                let value = Expr::new(ExprKind::Path(Path { start, steps: steps.clone() }), argument.span);
+                let value = Expr { kind: ExprKind::Path(Path { start, steps: steps.clone() }), span: argument.span };
                 Matches { value: Some(value), in_order: never_nests(matches.subquery.source), ..matches }
             }
             _ => of(argument)?,
@@ -81,7 +81,7 @@ impl Rewriter<'_> {
                 continue;
             }
             let kind = ExprKind::Flwor(clauses[at + 1..].to_vec(), Box::new(result.clone()));
-            let (mut rest, known) = (Expr::new(kind, result.span), self.joins.len());
+            let (mut rest, known) = (Expr { kind, span: result.span }, self.joins.len());
             self.inline(&mut rest, *variable, value, number);
             match rest {
                 _ if anywhere(&rest, &|part| is_variable(part, *variable)) => self.joins.truncate(known),

@@ -263,11 +263,11 @@ impl Rewriter<'_> {
 
 /// Takes an expression out of its place, which must then be filled or dropped.
 fn take(expr: &mut Expr) -> Expr {
-    Expr::new(std::mem::replace(&mut expr.kind, ExprKind::Sequence(Vec::new())), expr.span)
+    Expr { kind: std::mem::replace(&mut expr.kind, ExprKind::Sequence(Vec::new())), span: expr.span }
 }
 
 fn variable(variable: VarId, span: Span) -> Expr {
-    Expr::new(ExprKind::Variable(variable), span)
+    Expr { kind: ExprKind::Variable(variable), span }
 }
 
 fn for_clause(variable: VarId, source: Expr) -> Clause {

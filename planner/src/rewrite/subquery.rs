@@ -62,7 +62,7 @@ impl Rewriter<'_> {
         self.joins.push(Join { keys: best.keys, ..join });
         let clauses = guards.iter().cloned().chain([Clause::Where(best.condition)]).collect();
         let kind = ExprKind::Joined(self.joins.len() - 1, Box::new(items_passing(own, thinned, clauses)));
-        Some((Expr::new(kind, source.span), best.place + 1))
+        Some((Expr { kind, span: source.span }, best.place + 1))
     }
 
     fn correlation(&self, candidate: &Candidate<'_>, place: usize) -> Option<Correlation> {
@@ -115,7 +115,7 @@ impl Join {
 pub(super) fn items_passing(own: VarId, source: Expr, mut clauses: Vec<Clause>) -> Expr {
     let span = source.span;
     clauses.insert(0, for_clause(own, source));
-    Expr::new(ExprKind::Flwor(clauses, Box::new(variable(own, span))), span)
+    Expr { kind: ExprKind::Flwor(clauses, Box::new(variable(own, span))), span }
 }
 
 /// An expression under those of the `let` clauses that it needs.
@@ -125,7 +125,7 @@ fn with_lets(expr: &Expr, clauses: &[Clause]) -> Expr {
             value.clone()
         }
         Clause::Let { binding, .. } if free_variables(&expr).contains(&binding.variable) => {
-            Expr::new(ExprKind::Flwor(vec![clause.clone()], Box::new(expr)), expr.span)
+            Expr { span: expr.span, kind: ExprKind::Flwor(vec![clause.clone()], Box::new(expr)) }
         }
         _ => expr,
     })
@@ -141,7 +141,7 @@ pub(super) fn field(key: &Expr, own: VarId, source: &Expr) -> Option<Field> {
         }
         _ => return None,
     };
-    let steps = Lowering { fuse: true, fused: false }.relative(&Expr::new(relative, key.span))?;
+    let steps = Lowering { fuse: true, fused: false }.relative(&Expr { kind: relative, span: key.span })?;
     let test = match (steps.last(), &source.kind) {
         (Some(last), _) => &last.to.test,
         (None, ExprKind::Path(path)) => match path.steps.last()? {

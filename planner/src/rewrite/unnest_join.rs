@@ -55,7 +55,7 @@ impl Rewriter<'_> {
                     let last = Step::Axis(AxisStep { predicates: leading.to_vec(), test: step.test.clone(), ..*step });
                     let steps = path.steps[..at].iter().cloned().chain([last]).collect();
                     let span = Span { end: step.span.end.max(span.start), ..span };
-                    Expr::new(ExprKind::Path(Path { start: path.start.clone(), steps }), span)
+                    Expr { kind: ExprKind::Path(Path { start: path.start.clone(), steps }), span }
                 };
                 // A step counts positions for each context on its own, which a join of all its nodes cannot.
                 let first = self.first_correlated(&step.predicates, &source)?;
@@ -67,7 +67,7 @@ impl Rewriter<'_> {
                     [] => join,
                     steps => {
                         let start = Start::Expr(Box::new(join));
-                        Expr::new(ExprKind::Path(Path { start, steps: steps.to_vec() }), span)
+                        Expr { kind: ExprKind::Path(Path { start, steps: steps.to_vec() }), span }
                     }
                 })
             }),
@@ -141,7 +141,7 @@ impl Rewriter<'_> {
         }
         let own = self.scope.new_variable();
         let kind = ExprKind::Compare(CompareStyle::General, op, Box::new(variable(own, source.span)), outer.clone());
-        let clauses = [Clause::Where(Expr::new(kind, expr.span))];
+        let clauses = [Clause::Where(Expr { kind, span: expr.span })];
         if let Some((join, _)) = self.join(&Candidate { variable: own, source, clauses: &clauses }, true) {
             expr.kind = ExprKind::Call(Function::Exists, vec![join]);
         }
@@ -170,7 +170,7 @@ fn movable(clauses: &[Clause]) -> Vec<usize> {
 }
 
 fn is_used(wanted: VarId, clauses: &[Clause], result: &Expr) -> bool {
-    let rest = Expr::new(ExprKind::Flwor(clauses.to_vec(), Box::new(result.clone())), result.span);
+    let rest = Expr { kind: ExprKind::Flwor(clauses.to_vec(), Box::new(result.clone())), span: result.span };
     free_variables(&rest).contains(&wanted)
         || clauses.iter().any(|clause| matches!(clause, Clause::GroupBy(keys) if keys.contains(&wanted)))
 }
@@ -178,7 +178,7 @@ fn is_used(wanted: VarId, clauses: &[Clause], result: &Expr) -> bool {
 fn filtered(base: Expr, predicates: &[Expr]) -> Expr {
     match predicates {
         [] => base,
-        _ => Expr::new(ExprKind::Filter(Box::new(base), predicates.to_vec()), base.span),
+        _ => Expr { span: base.span, kind: ExprKind::Filter(Box::new(base), predicates.to_vec()) },
     }
 }
 

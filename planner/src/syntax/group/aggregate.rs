@@ -112,7 +112,7 @@ impl Parser<'_> {
             (_, 1) => Ok(match compound(name.local) {
                 Some((outer, inner)) => {
                     let kind = ExprKind::MemberAggregate(Box::new(plain(inner, arguments.pop())));
-                    of_one(outer, Expr::new(kind, span), span)
+                    of_one(outer, Expr { kind, span }, span)
                 }
                 None => of_one(name.local, arguments.remove(0), span),
             }),

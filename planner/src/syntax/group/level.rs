@@ -67,8 +67,8 @@ impl<'p, 'a> Lowering<'p, 'a> {
             *variable.get_or_insert_with(|| self.parser.scope.new_variable(Some(span.start)))
         });
         let Some(variable) = variable else { return Ok(expr) };
-        let (binding, value) = (Binding { variable, declared: None }, Expr::new(ExprKind::ContextItem, span));
-        Ok(Expr::new(ExprKind::Flwor(vec![Clause::Let { binding, value }], Box::new(expr)), span))
+        let (binding, value) = (Binding { variable, declared: None }, Expr { kind: ExprKind::ContextItem, span });
+        Ok(Expr { kind: ExprKind::Flwor(vec![Clause::Let { binding, value }], Box::new(expr)), span })
     }
 
     pub(super) fn level(&mut self, mut draft: Draft) -> Result<Level> {
@@ -159,7 +159,7 @@ impl<'p, 'a> Lowering<'p, 'a> {
             Item::Written(path) if is_path(&path) && !self.names_column(scope, &path) => {
                 let span = path.span;
                 let list = Aggregate { function: AggregateFunction::List, distinct: false, argument: Some(path), span };
-                Expr::new(self.draw_out(scope, list)?, span)
+                Expr { kind: self.draw_out(scope, list)?, span }
             }
             Item::Written(expr) => self.lifted(scope, expr)?,
             Item::Lifted(expr) => expr,

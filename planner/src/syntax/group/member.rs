@@ -41,7 +41,7 @@ pub(super) fn anchor(expr: &mut Expr, at_member: bool, member: &mut dyn FnMut() 
         match path.steps.first() {
             None => expr.kind = start,
             Some(Step::Axis(_)) if at_member => path.start = Start::Context,
-            Some(_) => path.start = Start::Expr(Box::new(Expr::new(start, expr.span))),
+            Some(_) => path.start = Start::Expr(Box::new(Expr { kind: start, span: expr.span })),
         }
     }
     outside_predicates(expr, &mut |child, same_focus| anchor(child, at_member && same_focus, member));

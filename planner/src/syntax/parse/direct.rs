@@ -25,11 +25,11 @@ impl Attribute<'_> {
 }
 
 fn construct(constructor: Constructor, span: Span) -> Expr {
-    Expr::new(ExprKind::Construct(Box::new(constructor)), span)
+    Expr { kind: ExprKind::Construct(Box::new(constructor)), span }
 }
 
 fn literal(text: String, span: Span) -> Expr {
-    Expr::new(ExprKind::Literal(Literal::String(text)), span)
+    Expr { kind: ExprKind::Literal(Literal::String(text)), span }
 }
 
 impl<'a> Parser<'a> {

@@ -77,7 +77,7 @@ impl Parser<'_> {
                 let mut value = parser.single()?;
                 if declared.is_some() {
                     // The type is that of the key, which is atomized.
-                    value = Expr::new(ExprKind::Call(Function::Data, vec![value]), value.span);
+                    value = Expr { span: value.span, kind: ExprKind::Call(Function::Data, vec![value]) };
                 }
                 clauses.push(Clause::Let { binding: Binding { variable: parser.bind(name.clone()), declared }, value });
             }

@@ -129,7 +129,7 @@ impl<'a> Parser<'a> {
 
     /// An expression that runs from `start` to here.
     pub(super) fn node(&self, start: usize, kind: ExprKind) -> Expr {
-        Expr::new(kind, self.span_from(start))
+        Expr { kind, span: self.span_from(start) }
     }
 }
 
