@@ -44,7 +44,11 @@ pub(crate) fn temporary_folder(parent: &Path) -> io::Result<TempDir> {
     if folders.is_empty() {
         watch()?;
     }
-    let folder = tempfile::Builder::new().prefix(".twigdex-").tempdir_in(parent)?;
+    let mut builder = tempfile::Builder::new();
+    // The file that a draft will replace may be private.
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
+    let folder = builder.prefix(".twigdex-").tempdir_in(parent)?;
     folders.push(folder.path().to_owned());
     Ok(folder)
 }

@@ -2,17 +2,21 @@
 
 mod allocator;
 mod args;
+mod cli;
 mod commands;
 mod destination;
 mod failure;
 mod interrupt;
 mod output;
+mod printer;
 mod progress;
 mod terminal;
 
 use std::process::ExitCode;
 
-use args::{Cli, Command};
+use clap::CommandFactory;
+
+use cli::{Cli, Command};
 use failure::Failure;
 use output::Chart;
 
@@ -30,8 +34,8 @@ fn main() -> ExitCode {
         Command::Similar(args) => commands::similar::run(&args),
         Command::Verify { index } => commands::verify(&index),
         Command::Strategies(output) => commands::strategies(&output),
-        Command::Completions(args) => commands::manual::completions(&args),
-        Command::Man(args) => commands::manual::man(&args),
+        Command::Completions(args) => commands::manual::completions(&args, Cli::command()),
+        Command::Man(args) => commands::manual::man(&args, Cli::command()),
     };
     done.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

@@ -1,84 +1,24 @@
-//! Text on a terminal: how wide it is, and how to show it without running it.
+//! The user's terminal: its size, words to type at it, and messages on it.
 
-use std::borrow::Cow;
 use std::ffi::OsStr;
 use std::io::{IsTerminal, Write};
 
-use unicode_segmentation::UnicodeSegmentation;
-use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+use unicode_width::UnicodeWidthChar;
 
-/// How many columns the text takes.
-pub(crate) fn width(text: &str) -> usize {
-    text.width()
-}
+use crate::output::{Screen, is_active, printable, printable_lines, width};
 
-/// What output has to fit, and whether it may have colour.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Screen {
-    pub columns: Option<usize>,
-    has_colour: bool,
-}
-
-/// A way to set text off, as its ANSI code.
-#[derive(Clone, Copy)]
-pub(crate) enum Ink {
-    Bold = 1,
-    Faint = 2,
-    Cyan = 36,
-}
-
-impl Screen {
-    /// That of standard output. `COLUMNS` gives the width if it is set, and `NO_COLOR` forbids colour.
-    pub fn of_stdout() -> Screen {
-        let is_terminal = std::io::stdout().is_terminal();
-        let asked = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse::<u16>().ok());
-        let measured = || is_terminal.then(|| terminal_size::terminal_size().map_or(80, |(columns, _)| columns.0));
-        let is_forbidden = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
-        // A Windows console that may not know the codes sets no TERM.
-        let knows_codes = std::env::var_os("TERM").is_some_and(|kind| kind != "dumb");
-        Screen {
-            columns: asked.filter(|columns| *columns > 0).or_else(measured).map(usize::from),
-            has_colour: is_terminal && knows_codes && !is_forbidden,
-        }
+/// The screen of standard output. `COLUMNS` gives the width if it is set, and `NO_COLOR` forbids colour.
+pub(crate) fn screen() -> Screen {
+    let is_terminal = std::io::stdout().is_terminal();
+    let asked = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse::<u16>().ok());
+    let measured = || is_terminal.then(|| terminal_size::terminal_size().map_or(80, |(columns, _)| columns.0));
+    let is_forbidden = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+    // A Windows console that may not know the codes sets no TERM.
+    let knows_codes = std::env::var_os("TERM").is_some_and(|kind| kind != "dumb");
+    Screen {
+        columns: asked.filter(|columns| *columns > 0).or_else(measured).map(usize::from),
+        has_colour: is_terminal && knows_codes && !is_forbidden,
     }
-
-    /// The text in this ink, but for the spaces at its end.
-    pub fn paint(self, ink: Ink, text: String) -> String {
-        let (seen, spaces) = text.split_at(text.trim_end_matches(' ').len());
-        if self.has_colour && !seen.is_empty() { format!("\x1b[{}m{seen}\x1b[0m{spaces}", ink as u8) } else { text }
-    }
-}
-
-/// Whether a character moves the cursor, starts an escape sequence, or reorders the text around it.
-pub(crate) fn is_active(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
-}
-
-fn escape(text: &str, needs: impl Fn(char) -> bool) -> Cow<'_, str> {
-    if !text.contains(&needs) {
-        return text.into();
-    }
-    let mut shown = String::new();
-    text.chars().for_each(|c| if needs(c) { shown.extend(c.escape_default()) } else { shown.push(c) });
-    shown.into()
-}
-
-/// The text on one line, with `\n` and `\u{1b}` for what a terminal would act on.
-pub(crate) fn printable(text: &str) -> Cow<'_, str> {
-    escape(text, is_active)
-}
-
-/// As much of the text as fits, and `…` if that is not all.
-pub(crate) fn cut(text: &str, room: usize) -> Cow<'_, str> {
-    if width(text) <= room {
-        return text.into();
-    }
-    let mut used = 1;
-    let fitting = text.graphemes(true).take_while(|letter| {
-        used += width(letter);
-        used <= room
-    });
-    format!("{}…", fitting.collect::<String>().trim_end_matches('…')).into()
 }
 
 /// A word as it must be typed on a command line.
@@ -113,7 +53,7 @@ pub(crate) fn wrap(text: &str, room: usize) -> Vec<String> {
 
 /// Writes to standard error. If that fails there is nowhere left to say so.
 pub(crate) fn say(label: &str, message: &str) {
-    let message = escape(message, |c| is_active(c) && c != '\n' && c != '\t');
+    let message = printable_lines(message);
     let _ = std::io::stderr().write_all(format!("{label}: {message}\n").as_bytes());
 }
 
@@ -123,14 +63,6 @@ mod tests {
 
     #[test]
     fn wide_characters_count_twice() {
-        assert_eq!(cut("日本語の本", 6), "日本…");
-        assert_eq!(cut("日本語", 6), "日本語");
-        assert_eq!(cut("❤\u{fe0f}❤\u{fe0f}❤\u{fe0f}", 4), "❤\u{fe0f}…");
         assert_eq!(wrap("ab 日本語の本 c", 6), ["ab", "日本語", "の本 c"]);
-    }
-
-    #[test]
-    fn escapes_are_shown_and_not_run() {
-        assert_eq!(printable("a\n\u{1b}[2J\u{9b}é"), "a\\n\\u{1b}[2J\\u{9b}é");
     }
 }

@@ -6,11 +6,12 @@ use std::process::ExitCode;
 use twigdex::check::{Check, Finding, Violation, discover};
 use twigdex::{ErrorKind, Input, Options, Progress, Sink};
 
-use super::{STDIN, input, or_stdin, warn};
+use super::inputs::{STDIN, input, or_stdin};
+use super::words::warn;
 use crate::args::{OutputArgs, ReadingArgs};
 use crate::destination::protect;
 use crate::failure::{Failure, Result};
-use crate::output::Printer;
+use crate::printer::Printer;
 use crate::terminal::say;
 
 const VIOLATED: u8 = 3;

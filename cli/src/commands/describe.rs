@@ -7,12 +7,14 @@ use std::path::Path;
 use twigdex::assist::Catalog;
 use twigdex::{PathDescription, Progress, Value};
 
-use super::{STDIN, counted, input, or_stdin, warn, with_commas};
-use crate::args::{DescribeArgs, Format, OnBad, ReadingArgs};
+use super::inputs::{STDIN, input, or_stdin};
+use super::words::{counted, warn, with_commas};
+use crate::args::{DescribeArgs, OnBad, ReadingArgs};
 use crate::destination::protect;
 use crate::failure::{Failure, Result};
-use crate::output::{Cell, Grid, Printer};
-use crate::terminal::{cut, printable, quoted};
+use crate::output::{Cell, Format, Grid, cut, printable};
+use crate::printer::Printer;
+use crate::terminal::quoted;
 
 const COLUMNS: [&str; 14] = [
     "path",
@@ -113,6 +115,7 @@ pub(super) fn print_overview(
     invitation: &str,
     command: impl Fn(&str) -> String,
 ) -> Result<()> {
+    printer.expect_layout();
     let (screen, queries) = (printer.room(), &catalog.queries);
     let totals = [(catalog.documents(), "document"), (catalog.elements(), "element"), (catalog.path_count(), "path")];
     let mut out = format!("{}\n\n", totals.map(|(count, noun)| counted(count, noun)).join(", ")).into_bytes();
@@ -139,7 +142,7 @@ pub(super) fn print_overview(
     }
     if !queries.is_empty() {
         out.extend(format!("\n{invitation}\n").bytes());
-        queries.iter().for_each(|query| out.extend(format!("  {}\n", command(query)).bytes()));
+        queries.iter().for_each(|query| out.extend(format!("  {}\n", printable(&command(query))).bytes()));
     }
     printer.write_all(&out)?;
     Ok(printer.finish()?)

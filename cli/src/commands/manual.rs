@@ -2,9 +2,8 @@
 
 use std::path::PathBuf;
 
-use clap::CommandFactory;
+use clap::Command;
 
-use crate::args::Cli;
 use crate::destination::{Destination, cannot_write};
 use crate::failure::Result;
 
@@ -34,20 +33,20 @@ pub(crate) struct ManArgs {
     folder: Option<PathBuf>,
 }
 
-pub(crate) fn completions(args: &CompletionsArgs) -> Result<()> {
+pub(crate) fn completions(args: &CompletionsArgs, mut command: Command) -> Result<()> {
     // The generator panics if a write fails, as one to a closed pipe does.
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "twigdex", &mut script);
-    Ok(Destination::Stdout.write(&script)?)
+    clap_complete::generate(args.shell, &mut command, "twigdex", &mut script);
+    Ok(Destination::stdout().write(&script)?)
 }
 
-pub(crate) fn man(args: &ManArgs) -> Result<()> {
-    let command = Cli::command().disable_help_subcommand(true);
+pub(crate) fn man(args: &ManArgs, command: Command) -> Result<()> {
+    let command = command.disable_help_subcommand(true);
     if let Some(folder) = &args.folder {
         let written = std::fs::create_dir_all(folder).and_then(|()| clap_mangen::generate_to(command, folder));
         return written.map_err(|error| cannot_write(folder, error));
     }
     let mut page = Vec::new();
     clap_mangen::Man::new(command).render(&mut page)?;
-    Ok(Destination::Stdout.write(&page)?)
+    Ok(Destination::stdout().write(&page)?)
 }

@@ -5,11 +5,13 @@ use std::path::Path;
 
 use twigdex::{ErrorKind, Input, Options, Progress, Query, Report};
 
-use super::{STDIN, input, or_stdin, warn};
-use crate::args::{LanguageArgs, OnBad, PlanningArgs, QueryArgs};
+use super::inputs::{STDIN, input, or_stdin};
+use super::words::warn;
+use crate::args::{LanguageArgs, OnBad, OutputArgs, PlanningArgs, QueryArgs};
 use crate::destination::protect;
 use crate::failure::{Failure, Result};
-use crate::output::{Chart, Printer};
+use crate::output::Chart;
+use crate::printer::Printer;
 use crate::terminal::say;
 
 pub(crate) fn query(args: &QueryArgs, chart: Option<Chart>) -> Result<()> {
@@ -19,7 +21,7 @@ pub(crate) fn query(args: &QueryArgs, chart: Option<Chart>) -> Result<()> {
     {
         return Err(Failure::Usage(format!("{word} is no file; to draw that column, write --chart={word}")));
     }
-    let (query, inputs, mut printer) = prepare(args)?;
+    let (query, inputs, mut printer) = prepare(args, Printer::of_answer)?;
     chart.map(|chart| add_chart(&query, &mut printer, chart)).transpose()?;
     answer(&query, inputs, printer)
 }
@@ -62,14 +64,18 @@ pub(super) fn conclude(printer: Printer, outcome: twigdex::Result<Report>, has_p
     }
 }
 
-pub(super) fn prepare(args: &QueryArgs) -> Result<(Query, Vec<Input>, Printer)> {
+/// `open` makes the printer, once the query and the inputs are known to be in order.
+pub(super) fn prepare(
+    args: &QueryArgs,
+    open: fn(&OutputArgs, &Query) -> Result<Printer>,
+) -> Result<(Query, Vec<Input>, Printer)> {
     // With -f, the first word is an input like the rest.
     let named: Vec<_> = args.query.iter().filter(|_| args.file.is_some()).chain(&args.inputs).cloned().collect();
     let progress = Progress::new();
     let text = text(args)?;
     let mut query = Query::new(&text, &options(args.reading.options(&progress)?, &args.language, &args.planning)?)?;
     if let Some(file) = &args.wrapper {
-        query = query.through(&super::wrap::open(file)?);
+        query = query.through(&super::wrap::read_wrapper(file)?);
     }
     let inputs = or_stdin(&named, query.needs_input());
     if let Some(target) = &args.output.output {
@@ -77,7 +83,7 @@ pub(super) fn prepare(args: &QueryArgs) -> Result<(Query, Vec<Input>, Printer)> 
         let others = [&args.file, &args.wrapper, &args.reading.dtd].into_iter().filter_map(Option::as_deref);
         protect(target, inputs.iter().copied().chain(documents).chain(others))?;
     }
-    let mut printer = Printer::new(&args.output)?;
+    let mut printer = open(&args.output, &query)?;
     printer.suit(&query, &text);
     printer.show(&progress);
     Ok((query, inputs.into_iter().map(input).collect(), printer))

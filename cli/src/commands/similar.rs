@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 use twigdex::similar::{Measure, Region, Search};
 use twigdex::{Progress, Sink};
 
-use super::{input, or_stdin, warn};
+use super::inputs::{input, or_stdin};
+use super::words::warn;
 use crate::args::{OutputArgs, ReadingArgs};
 use crate::destination::protect;
 use crate::failure::{Failure, Result};
-use crate::output::Printer;
+use crate::printer::Printer;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -2,9 +2,10 @@
 
 use twigdex::{StrategyInfo, Value};
 
-use crate::args::{Format, OutputArgs};
+use crate::args::OutputArgs;
 use crate::failure::Result;
-use crate::output::{Cell, Grid, Printer};
+use crate::output::{Cell, Format, Grid};
+use crate::printer::Printer;
 
 const COLUMNS: [&str; 4] = ["name", "kind", "needs", "about"];
 

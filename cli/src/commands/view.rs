@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 use twigdex::view::{self, View};
 use twigdex::{Options, Progress, Value};
 
-use super::{warn, with_commas};
-use crate::args::{Format, OutputArgs};
+use super::words::{warn, with_commas};
+use crate::args::OutputArgs;
 use crate::destination::protect;
 use crate::failure::Result;
-use crate::output::{Cell, Grid, Printer};
+use crate::output::{Cell, Format, Grid, printable};
+use crate::printer::Printer;
 use crate::progress::Bar;
-use crate::terminal::printable;
 
 const COLUMNS: [&str; 4] = ["name", "nodes", "path", "options"];
 

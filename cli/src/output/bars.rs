@@ -1,6 +1,6 @@
 //! Bars beside a table's rows, drawn in block characters.
 
-use super::Cell;
+use super::cell::Cell;
 
 const EIGHTHS: [&str; 8] = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"];
 /// Ends a bar whose number came too late to set the scale, and is beyond it.

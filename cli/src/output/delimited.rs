@@ -5,7 +5,11 @@ use std::io::{self, Write};
 use twigdex::{Record, Schema, Value};
 
 use super::flatten::Flat;
-use super::{RecordWriter, is_number, json};
+use super::format::Format;
+use super::json;
+use super::number::is_number;
+use super::record::RecordWriter;
+use super::settings::Settings;
 
 pub(super) struct Delimited {
     flat: Flat,
@@ -19,8 +23,8 @@ pub(super) struct Cells {
 }
 
 impl Cells {
-    pub fn new(separator: u8, raw: bool) -> Cells {
-        Cells { separator, raw, guarded: 0 }
+    pub fn new(format: Format, settings: &Settings) -> Cells {
+        Cells { separator: if format == Format::Tsv { b'\t' } else { b',' }, raw: settings.raw_cells, guarded: 0 }
     }
 
     /// Empty text is quoted, which sets it apart from null.

@@ -25,6 +25,11 @@ pub(super) struct Row<'a> {
     pub first_new: usize,
 }
 
+/// The names of the columns of flat rows.
+pub(crate) fn flat_names(schema: &Schema) -> Vec<String> {
+    Flat::of(schema).names
+}
+
 impl Flat {
     pub fn of(schema: &Schema) -> Flat {
         let mut names = Vec::new();

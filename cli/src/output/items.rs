@@ -4,10 +4,12 @@ use std::io::{self, Write};
 
 use twigdex::Item;
 
+use super::cell::Cell;
 use super::delimited::Cells;
+use super::format::Format;
 use super::json::{self, Frame};
-use super::{Cell, Grid, Style};
-use crate::args::Format;
+use super::settings::Settings;
+use super::table::Grid;
 
 pub(super) const COLUMN: &str = "value";
 
@@ -20,13 +22,15 @@ pub(super) enum Items {
 }
 
 impl Items {
-    pub fn begin(out: &mut Vec<u8>, format: Format, style: Style) -> io::Result<Items> {
+    pub fn begin(out: &mut Vec<u8>, format: Format, settings: &Settings) -> io::Result<Items> {
         Ok(match format {
-            Format::Xml => Items::Xml { terminator: style.terminator, text: String::new() },
-            Format::Text => Items::Text { terminator: style.terminator },
+            Format::Xml => Items::Xml { terminator: settings.terminator(), text: String::new() },
+            Format::Text => Items::Text { terminator: settings.terminator() },
             Format::Json | Format::Jsonl => Items::Json(Frame::new(format == Format::Jsonl)),
-            Format::Csv | Format::Tsv => writeln!(out, "{COLUMN}").map(|()| Items::Delimited(style.cells(format)))?,
-            Format::Table => Items::Table(Grid::new([COLUMN], style.room)),
+            Format::Csv | Format::Tsv => {
+                writeln!(out, "{COLUMN}").map(|()| Items::Delimited(Cells::new(format, settings)))?
+            }
+            Format::Table => Items::Table(Grid::new([COLUMN], settings.screen)),
             Format::Parquet | Format::Html => unreachable!("they take items as records"),
         })
     }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use twigdex::{Record, Schema, Value};
 
-use super::RecordWriter;
+use super::record::RecordWriter;
 
 fn string(out: &mut Vec<u8>, text: &str) -> io::Result<()> {
     Ok(serde_json::to_writer(out, text)?)
@@ -27,7 +27,7 @@ pub(super) fn to_string(cell: &Value) -> io::Result<String> {
     String::from_utf8(text).map_err(io::Error::other)
 }
 
-pub(super) fn object(out: &mut Vec<u8>, names: &[&str], values: &[Value]) -> io::Result<()> {
+pub(super) fn object(out: &mut Vec<u8>, names: &[String], values: &[Value]) -> io::Result<()> {
     out.push(b'{');
     for (place, (name, cell)) in names.iter().zip(values).enumerate() {
         out.extend((place > 0).then_some(b','));

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Write};
 
-use crate::terminal::is_active;
+use super::screen::is_active;
 
 const STYLE: &str = include_str!("html/page.css");
 /// The page may load nothing, and send nothing anywhere.

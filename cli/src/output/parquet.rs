@@ -16,6 +16,8 @@ use parquet::schema::types::{Type as Node, TypePtr};
 use twigdex::columnar::{self, Batcher, DIGITS, Layout, Type, Typing};
 use twigdex::{Record, Schema, Value};
 
+use super::items;
+
 type File = SerializedFileWriter<Vec<u8>>;
 
 pub(super) struct Parquet {
@@ -75,7 +77,15 @@ fn write_batch(file: &mut Option<File>, layout: &Layout, records: &[Record]) -> 
     Ok(std::mem::take(file.inner_mut()))
 }
 
+/// Parquet counts rows by their columns, and readers refuse a file or a group without any. Such a level gets one of nulls.
+fn is_bare(layout: &Layout) -> bool {
+    layout.columns.is_empty() && layout.levels.is_empty()
+}
+
 fn fields(layout: &Layout) -> Result<Vec<TypePtr>> {
+    if is_bare(layout) {
+        return Ok(vec![field(items::COLUMN, &Type::Text)?]);
+    }
     let level = |(name, inner): &(String, Layout)| {
         let element = Node::group_type_builder("element").with_repetition(Repetition::OPTIONAL);
         list(name, Arc::new(element.with_fields(fields(inner)?).build()?))
@@ -142,6 +152,10 @@ fn descend<'a, T, U>(
 type Group<'a> = SerializedRowGroupWriter<'a, Vec<u8>>;
 
 fn write_level(group: &mut Group<'_>, layout: &Layout, records: &[Entry<'_, Record>], depth: i16) -> Result<()> {
+    if is_bare(layout) {
+        let nulls = records.iter().map(|&Entry { defined, repeats, .. }| Entry { own: None, defined, repeats });
+        return write_column(group, &Type::Text, &nulls.collect::<Vec<_>>(), depth);
+    }
     for (place, (_, kind)) in layout.columns.iter().enumerate() {
         let values = records.iter().map(|&Entry { own, defined, repeats }| Entry {
             own: own.map(|record| &record.values()[place]),

@@ -3,12 +3,14 @@
 use std::io;
 
 use twigdex::assist::Keys;
-use twigdex::{Record, Schema, Value};
+use twigdex::{Record, Schema};
 
 use super::bars::Bars;
+use super::cell::Cell;
 use super::flatten::Flat;
-use super::{Chart, RecordWriter, is_number};
-use crate::terminal::{Ink, Screen, cut, printable, width};
+use super::record::RecordWriter;
+use super::screen::{Ink, Screen, cut, printable, width};
+use super::settings::Chart;
 
 /// How many rows are held back to measure the columns.
 const SAMPLE: usize = 2000;
@@ -17,41 +19,6 @@ const NARROWEST: usize = 10;
 const GAP: &str = "  ";
 /// The least and the most room for bars.
 const BAR_WIDTHS: (usize, usize) = (12, 40);
-
-/// The text of a cell, which is safe to print.
-pub(crate) enum Cell {
-    /// Lined up at its decimal point, and never cut.
-    Number(String),
-    Text(String),
-    /// Text that is never cut.
-    Whole(String),
-    /// Null or a blank, which fits in with either kind.
-    Neutral(&'static str),
-}
-
-impl Cell {
-    pub fn of(value: &Value) -> Cell {
-        match value {
-            Value::Null => Cell::Neutral("(null)"),
-            Value::Number(_) | Value::Double(_) => Cell::Number(value.to_string()),
-            Value::Text(text) if is_number(text) => Cell::Number(text.clone()),
-            Value::Text(text) if text.is_empty() => Cell::Neutral("\"\""),
-            _ => Cell::Text(printable(&value.to_string()).into_owned()),
-        }
-    }
-
-    fn text(&self) -> &str {
-        match self {
-            Cell::Number(text) | Cell::Text(text) | Cell::Whole(text) => text,
-            Cell::Neutral(text) => text,
-        }
-    }
-
-    /// How wide a number is from its decimal point on.
-    fn fraction(&self) -> usize {
-        self.text().find('.').map_or(0, |point| self.text().len() - point)
-    }
-}
 
 struct Column {
     width: usize,

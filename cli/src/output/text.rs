@@ -5,7 +5,8 @@ use std::io::{self, Write};
 use twigdex::{Record, Schema, Value};
 
 use super::flatten::Flat;
-use super::{RecordWriter, json};
+use super::json;
+use super::record::RecordWriter;
 
 pub(super) struct Text {
     flat: Flat,

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use twigdex::{Record, Schema, Value};
 
-use super::RecordWriter;
+use super::record::RecordWriter;
 
 struct Tag {
     open: Vec<u8>,
@@ -30,25 +30,33 @@ fn is_name(name: &str) -> bool {
     name.starts_with(starts) && name.chars().all(|c| starts(c) || matches!(c, '0'..='9' | '-' | '.'))
 }
 
+/// A reader of XML 1.1 takes NEL and U+2028 for line ends, and refuses the controls from U+007F on, unless they are
+/// references.
 fn escape(out: &mut Vec<u8>, text: &str, in_attribute: bool) -> io::Result<()> {
     let mut done = 0;
-    for (at, byte) in text.bytes().enumerate() {
-        let reference = match byte {
-            b'<' => "&lt;",
-            b'>' => "&gt;",
-            b'&' => "&amp;",
-            b'\r' => "&#13;",
-            b'"' if in_attribute => "&quot;",
-            b'\t' if in_attribute => "&#9;",
-            b'\n' if in_attribute => "&#10;",
-            b'\t' | b'\n' | b' '.. => continue,
-            _ => {
-                return Err(io::Error::other(format!("XML cannot hold the character U+{byte:04X}: use --format json")));
+    for (at, c) in text.char_indices() {
+        let entity = match c {
+            '<' => Some("&lt;"),
+            '>' => Some("&gt;"),
+            '&' => Some("&amp;"),
+            '"' if in_attribute => Some("&quot;"),
+            ' '..='~' => continue,
+            '\t' | '\n' if !in_attribute => continue,
+            '\t' | '\n' | '\r' | '\u{7F}'..='\u{9F}' | '\u{2028}' => None,
+            ..' ' | '\u{FFFE}' | '\u{FFFF}' => {
+                let (code, remedy) = (u32::from(c), "use --format json, csv or text");
+                return Err(io::Error::other(format!(
+                    "XML 1.0 cannot hold the character U+{code:04X}; {remedy} [SERE0006]"
+                )));
             }
+            _ => continue,
         };
         out.extend_from_slice(&text.as_bytes()[done..at]);
-        out.extend_from_slice(reference.as_bytes());
-        done = at + 1;
+        match entity {
+            Some(entity) => out.extend_from_slice(entity.as_bytes()),
+            None => write!(out, "&#{};", u32::from(c))?,
+        }
+        done = at + c.len_utf8();
     }
     out.write_all(&text.as_bytes()[done..])
 }

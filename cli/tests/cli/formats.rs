@@ -107,3 +107,25 @@ year  count  total  count
     place.run(&["query", "--chart", "//book", "shop.xml"]).fails(2, &["`group`"]);
     assert!(place.run(&["query", "--chart", "rows //book return (title)", "shop.xml"]).err.contains("no chart"));
 }
+
+#[test]
+fn xml_is_well_formed_or_refused() {
+    let place = Place::new();
+    let run =
+        |query, text: &str| place.run(&["query", "--format=xml", "--var", &format!("v={text}"), query, "shop.xml"]);
+    let (records, nested) = ("rows //book[1] return ($v as v)", "group //book return (then by year return (list($v)))");
+    for query in [records, nested, "<a>{$v}</a>", "<a b='{$v}'/>"] {
+        run(query, "a\u{1}").fails(1, &["U+0001", "SERE0006", "--format json"]);
+        run(query, "a\u{FFFF}").fails(1, &["U+FFFF", "SERE0006"]);
+    }
+    let expected = "<result><group><v>a&#133;&#8232;&#13;é</v></group></result>\n";
+    assert_eq!(run(records, "a\u{85}\u{2028}\ré").answer(), expected);
+}
+
+#[test]
+fn a_piped_query_may_have_a_clause_on_each_line() {
+    let script =
+        "group //book\r\nby year\r\nlimit 1\r\nreturn (count())\r\ncount(//book)\nrows //book[1]\nreturn (@id)";
+    let ran = Ran::of(&mut Place::new().command(&["shell", "shop.xml"]), script);
+    assert_eq!(ran.answer(), "year,count\n999,1\n4\nid\na\n");
+}

@@ -11,6 +11,7 @@ mod grouping;
 mod help;
 mod limits;
 mod snapshots;
+mod targets;
 #[cfg(unix)]
 mod terminal;
 

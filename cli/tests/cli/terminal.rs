@@ -168,7 +168,44 @@ fn a_table_fits_the_terminal_and_has_colour_unless_that_is_refused() {
         Terminal::open(command).wait_for("  d\r\n")
     };
     assert!(table("").contains("\x1b[1mlong\x1b[0m"));
+    let mut describe = place.command(&["describe", "shop.xml"]);
+    describe.env_remove("NO_COLOR");
+    assert!(Terminal::open(describe).wait_for("Try:").contains("\x1b[1mpath\x1b[0m"));
     let plain = table("1");
     let rows: Vec<_> = plain.lines().filter(|line| line.starts_with("1-2-3")).collect();
     assert!(!plain.contains("[1m") && rows.len() == 4 && rows.iter().all(|row| row.chars().count() == 59), "{plain}");
+}
+
+#[test]
+fn control_characters_are_shown_on_a_terminal_and_kept_in_a_pipe() {
+    let place = Place::new().with("t.xml", "<t k='a&#x9b;END'><!--a\u{9b}END--></t>").with("a\u{9b}END.xml", "1");
+    let (variable, rows) = ("--var=v=a\x1b[2J\u{9b}END", "rows /t return ($v as v)");
+    let shown = |arguments: &[&str], escaped: &str| {
+        let mut command = place.command(arguments);
+        command.env("NO_COLOR", "1");
+        let seen = Terminal::open(command).wait_for("END");
+        assert!(seen.ends_with(escaped) && !seen.contains(['\x1b', '\u{9b}']), "{arguments:?}: {seen:?}");
+    };
+    for query in ["$v", rows] {
+        for format in ["table", "csv", "tsv", "text", "html"] {
+            shown(&["query", variable, "--format", format, query, "t.xml"], "a\\u{1b}[2J\\u{9b}END");
+        }
+        for format in ["json", "jsonl"] {
+            shown(&["query", variable, "--format", format, query, "t.xml"], "a\\u001b[2J\\u009bEND");
+        }
+    }
+    shown(&["query", variable, "$v", "-o", "/dev/stderr"], "a\\u{1b}[2J\\u{9b}END");
+    shown(&["explain", "--format=json", "//t[@k = 'a\u{9b}END']", "t.xml"], "a\\u009bEND");
+    for arguments in [
+        &["query", "//comment()", "t.xml"][..],
+        &["describe", "t.xml"],
+        &["describe", "--format=tsv", "t.xml"],
+        &["explain", "//t[@k = 'a\u{9b}END']", "t.xml"],
+        &["query", "a\u{9b}END.xml"],
+        &["query", "--format", "a\u{9b}END", "1"],
+    ] {
+        shown(arguments, "a\\u{9b}END");
+    }
+    assert_eq!(place.run(&["query", variable, "$v"]).answer(), "a\x1b[2J\u{9b}END\n");
+    assert_eq!(place.run(&["query", variable, rows, "t.xml"]).answer(), "v\na\x1b[2J\u{9b}END\n");
 }

@@ -5,9 +5,8 @@ use std::collections::BTreeSet;
 
 use twigdex::{PathDescription, assist};
 
-use super::entry::COMMANDS;
-use super::format_names;
-use crate::terminal::is_active;
+use super::entry::{COMMANDS, format_names};
+use crate::output::is_active;
 
 const OPENINGS: &str = "group rows for let declare if some every";
 const KEYWORDS: &str = "where by having order limit rank return then as asc desc window( from cumulative active \

@@ -3,6 +3,7 @@
 use twigdex::{Options, Query, assist};
 
 use crate::failure::{Failure, Result};
+use crate::output::Format;
 
 pub(super) const COMMANDS: [&str; 9] =
     [".analyze", ".chart", ".describe", ".explain", ".format", ".help", ".quit", ".save", ".timing"];
@@ -73,6 +74,20 @@ impl<'a> Entry<'a> {
             _ => Entry::Query(text),
         })
     }
+}
+
+/// The formats that suit a screen. The others are for `.save`.
+pub(super) fn format_names() -> impl Iterator<Item = String> {
+    let formats = Format::ALL.into_iter().filter(|(_, format)| !matches!(format, Format::Parquet | Format::Html));
+    formats.map(|(name, _)| name).chain(["auto"]).map(str::to_owned)
+}
+
+pub(super) fn format_named(name: &str) -> Result<Option<Format>> {
+    if format_names().any(|known| known == name) {
+        return Ok(Format::named(name));
+    }
+    let names = format_names().collect::<Vec<_>>().join(", ");
+    Err(Failure::Usage(format!(".format takes one of {names}; .save writes html and parquet")))
 }
 
 fn unquoted(text: &str) -> &str {

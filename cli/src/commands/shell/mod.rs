@@ -3,23 +3,27 @@
 mod complete;
 mod editor;
 mod entry;
+mod outline;
+mod script;
 
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use clap::ValueEnum;
 use twigdex::{Collection, Options, Progress, Query};
 
 use self::editor::Editor;
-use self::entry::{Entry, HELP};
+use self::entry::{Entry, HELP, format_named};
 use super::describe::print_overview;
-use super::{STDIN, explain, input, query, warn};
-use crate::args::{Format, LanguageArgs, OutputArgs, PlanningArgs, ReadingArgs};
+use super::inputs::{STDIN, input};
+use super::words::warn;
+use super::{explain, query};
+use crate::args::{LanguageArgs, OutputArgs, PlanningArgs, ReadingArgs};
 use crate::destination::{Destination, protect};
 use crate::failure::{Failure, Result};
 use crate::interrupt::Cancelling;
-use crate::output::{Chart, Printer};
+use crate::output::{Chart, Format};
+use crate::printer::Printer;
 use crate::progress::Bar;
 use crate::terminal::say;
 
@@ -93,18 +97,15 @@ impl Shell<'_> {
 
     /// The first failure ends a script.
     fn follow_script(&mut self) -> Result<()> {
-        let mut text = String::new();
-        loop {
-            let read = io::stdin().read_line(&mut text);
-            let is_over = read.map_err(|error| Failure::Usage(format!("cannot read the queries: {error}")))? == 0;
-            let entry = text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n");
-            if is_over || !entry::goes_on(entry.strip_suffix('\n').unwrap_or(&entry), &self.options) {
-                if self.carry_out(&entry)? == Next::Quit || is_over {
-                    return Ok(());
-                }
-                text.clear();
+        let mut lines = io::stdin().lines().peekable();
+        while let Some(text) = script::next_entry(&mut lines, |text| entry::goes_on(text, &self.options))
+            .map_err(|error| Failure::Usage(format!("cannot read the queries: {error}")))?
+        {
+            if self.carry_out(&text)? == Next::Quit {
+                break;
             }
         }
+        Ok(())
     }
 
     fn carry_out(&mut self, text: &str) -> Result<Next> {
@@ -115,7 +116,7 @@ impl Shell<'_> {
         match entry {
             Entry::Nothing => {}
             Entry::Quit => return Ok(Next::Quit),
-            Entry::Help => Destination::Stdout.write(HELP.as_bytes())?,
+            Entry::Help => Destination::stdout().write(HELP.as_bytes())?,
             Entry::Format(name) => self.format = format_named(name)?,
             Entry::Timing(is_on) => self.is_timing = is_on,
             Entry::Describe => self.describe(&progress)?,
@@ -146,7 +147,7 @@ impl Shell<'_> {
         let text = Some(text.to_owned()).filter(|text| !text.is_empty()).or_else(|| self.last.clone());
         let text = text.ok_or_else(|| Failure::Usage("this needs a query before it".to_owned()))?;
         let query = Query::new(&text, &self.options.clone().progress(progress))?;
-        let mut printer = Printer::new(&output)?;
+        let mut printer = Printer::of_answer(&output, &query)?;
         printer.suit(&query, &text);
         printer.show(progress);
         self.last = Some(text);
@@ -175,20 +176,6 @@ impl Shell<'_> {
 enum Next {
     Continue,
     Quit,
-}
-
-/// The formats that suit a screen. The others are for `.save`.
-fn format_names() -> impl Iterator<Item = String> {
-    let formats = Format::value_variants().iter().filter(|format| !matches!(format, Format::Parquet | Format::Html));
-    formats.filter_map(|format| Some(format.to_possible_value()?.get_name().to_owned())).chain(["auto".to_owned()])
-}
-
-fn format_named(name: &str) -> Result<Option<Format>> {
-    if format_names().any(|known| known == name) {
-        return Ok(Format::from_str(name, false).ok());
-    }
-    let names = format_names().collect::<Vec<_>>().join(", ");
-    Err(Failure::Usage(format!(".format takes one of {names}; .save writes html and parquet")))
 }
 
 fn duration(time: Duration) -> String {

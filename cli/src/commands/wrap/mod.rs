@@ -1,19 +1,23 @@
 //! `twigdex wrap learn`, `apply`, `show`, `merge` and `export`.
 
-mod examples;
+mod files;
 
 use std::path::{Path, PathBuf};
 
 use twigdex::Progress;
 use twigdex::wrap::{Learned, Wrapper};
 
-use super::{input, or_stdin, warn, with_commas};
+use self::files::read_examples;
+pub(super) use self::files::read_wrapper;
+use super::inputs::{input, or_stdin};
+use super::words::{counted, warn};
 use crate::args::{OutputArgs, ReadingArgs};
-use crate::destination::{Destination, protect};
-use crate::failure::{Failure, Result};
-use crate::output::{Cell, Grid, Printer};
+use crate::destination::{Destination, Escapes, Naming, protect};
+use crate::failure::Result;
+use crate::output::{Cell, Grid};
+use crate::printer::Printer;
 use crate::progress::Bar;
-use crate::terminal::{Screen, say};
+use crate::terminal::{say, screen};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -136,23 +140,32 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     match &args.action {
         Action::Learn(args) => learn(args),
         Action::Apply(args) => apply(args),
-        Action::Show { wrapper } => write(None, [], open(wrapper)?.drawing()),
+        Action::Show { wrapper } => write(None, [], read_wrapper(wrapper)?.drawing()),
         Action::Merge { first, second, output } => {
-            write(output.as_deref(), [&**first, second], open(first)?.merge(&open(second)?)?.to_string())
+            output.as_deref().map_or(Ok(()), check_wrapper_name)?;
+            write(
+                output.as_deref(),
+                [&**first, second],
+                read_wrapper(first)?.merge(&read_wrapper(second)?)?.to_string(),
+            )
         }
         Action::Export { wrapper, to, output } => {
+            let (what, extensions): (_, &[_]) = match to {
+                Language::Xslt => ("a stylesheet", &["xsl", "xslt", "xml", "txt"]),
+                Language::Xquery => ("a query", &["xq", "txt"]),
+            };
+            output.iter().try_for_each(|file| Naming::of(file).must_suit(what, extensions))?;
             let program = match to {
-                Language::Xslt => open(wrapper)?.to_xslt(),
-                Language::Xquery => open(wrapper)?.to_xquery(),
+                Language::Xslt => read_wrapper(wrapper)?.to_xslt(),
+                Language::Xquery => read_wrapper(wrapper)?.to_xquery(),
             };
             write(output.as_deref(), [&**wrapper], &program)
         }
     }
 }
 
-pub(super) fn open(file: &Path) -> Result<Wrapper> {
-    let text = examples::read_text(file, "wrapper")?;
-    Wrapper::parse(&text).map_err(|error| Failure::Usage(format!("{}: {error}", file.display())))
+fn check_wrapper_name(file: &Path) -> Result<()> {
+    Naming::of(file).must_suit("a wrapper", &["wrapper", "txt"])
 }
 
 fn write<'a>(target: Option<&Path>, inputs: impl IntoIterator<Item = &'a Path>, text: impl AsRef<[u8]>) -> Result<()> {
@@ -165,16 +178,19 @@ fn write<'a>(target: Option<&Path>, inputs: impl IntoIterator<Item = &'a Path>, 
 }
 
 fn learn(args: &LearnArgs) -> Result<()> {
-    let examples = examples::read(&args.examples, args.counter_examples.as_deref())?;
+    let examples = read_examples(&args.examples, args.counter_examples.as_deref())?;
     let files = args.pages.iter().chain([&args.examples]).chain(&args.counter_examples).chain(&args.reading.dtd);
     protect(&args.output, files.map(PathBuf::as_path))?;
+    check_wrapper_name(&args.output)?;
     let progress = Progress::new();
     let (options, bar) = (args.reading.options(&progress)?, Bar::start(&progress));
     let learned = Wrapper::learn(args.pages.iter().map(|page| input(page)), &examples, &options)?;
     drop(bar);
     write(Some(&args.output), [], learned.wrapper.to_string())?;
     if args.output != Path::new("-") {
-        write(None, [], summary(&learned))?;
+        let mut stdout = Destination::stdout();
+        stdout.escape_with(Escapes::None);
+        stdout.write(&summary(&learned))?;
     }
     learned.hints.iter().for_each(|hint| say("note", hint));
     warn(&learned.warnings);
@@ -182,20 +198,18 @@ fn learn(args: &LearnArgs) -> Result<()> {
 }
 
 fn summary(learned: &Learned) -> Vec<u8> {
-    let counted =
-        |count: u64, noun: &str| format!("{} {noun}{}", with_commas(count), if count == 1 { "" } else { "s" });
     let (records, pages) = (counted(learned.records, "record"), counted(learned.pages, "page"));
     let shown = if learned.records > learned.first.len() as u64 { ". The first few:" } else { ":" };
     let mut out = format!("It finds {records} in {pages}{shown}\n").into_bytes();
     let schema = learned.wrapper.schema();
-    let mut grid = Grid::new(schema.columns().iter().map(String::as_str), Screen::of_stdout());
+    let mut grid = Grid::new(schema.columns().iter().map(String::as_str), screen());
     learned.first.iter().for_each(|record| grid.row(&mut out, record.values().iter().map(Cell::of).collect()));
     grid.close(&mut out);
     out
 }
 
 fn apply(args: &ApplyArgs) -> Result<()> {
-    let (wrapper, progress) = (open(&args.wrapper)?, Progress::new());
+    let (wrapper, progress) = (read_wrapper(&args.wrapper)?, Progress::new());
     let (options, inputs) = (args.reading.options(&progress)?, or_stdin(&args.inputs, true));
     if let Some(target) = &args.output.output {
         protect(target, inputs.iter().copied().chain([&*args.wrapper]).chain(args.reading.dtd.as_deref()))?;

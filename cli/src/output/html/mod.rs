@@ -6,8 +6,9 @@ use std::io::{self, Write};
 use twigdex::assist::Keys;
 use twigdex::{Record, Schema, Value};
 
+use super::number::is_number;
 use super::page::{CLOSING, Escaped, opening};
-use super::{Chart, is_number};
+use super::settings::Settings;
 
 const SCRIPTS: [&str; 2] = [include_str!("table.js"), include_str!("chart.js")];
 /// Browsers take many seconds to show more rows than this.
@@ -76,23 +77,15 @@ impl Level {
     }
 }
 
-/// What a page says beside its records.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Setting<'a> {
-    pub query: Option<&'a str>,
-    /// Groups get a chart unasked.
-    pub keys: Option<&'a Keys>,
-    pub chart: Option<&'a Chart>,
-}
-
 impl Html {
-    pub fn begin(out: &mut Vec<u8>, columns: &[String], levels: &[(String, Schema)], setting: Setting) -> Html {
+    /// Groups get a chart unasked.
+    pub fn begin(out: &mut Vec<u8>, columns: &[String], levels: &[(String, Schema)], settings: &Settings) -> Html {
         // Rows have no keys, so their first column labels the bars.
         let labelled = Keys { columns: usize::from(columns.len() > 1), ..Keys::default() };
-        let outermost = Level::new("", columns, levels, setting.keys.unwrap_or(&labelled));
-        out.extend(opening(setting.query).bytes());
-        if setting.keys.is_some() || setting.chart.is_some() {
-            let column = Escaped(setting.chart.and_then(|chart| chart.column.as_deref()).unwrap_or_default());
+        let outermost = Level::new("", columns, levels, settings.keys.as_ref().unwrap_or(&labelled));
+        out.extend(opening(settings.query.as_deref()).bytes());
+        if settings.keys.is_some() || settings.chart.is_some() {
+            let column = Escaped(settings.chart.as_ref().and_then(|chart| chart.column.as_deref()).unwrap_or_default());
             out.extend(format!("<figure id=\"chart\" data-column=\"{column}\" hidden></figure>\n").bytes());
         }
         out.extend(format!("<p id=\"tools\"></p>\n<main>{}", outermost.heading).bytes());

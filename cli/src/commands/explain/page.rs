@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use twigdex::{Explanation, Operator};
 
-use super::explain::{cost, count, losers};
-use super::in_bytes;
+use super::figures::{cost, count, losers};
+use crate::commands::words::in_bytes;
 use crate::output::page::{CLOSING, Escaped, opening};
 
 /// An estimate is marked from this factor on, unless both it and the truth are below `FEW_ROWS`.

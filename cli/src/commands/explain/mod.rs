@@ -1,24 +1,29 @@
 //! `twigdex explain`: a plan as a tree of text, or as JSON.
 
+mod figures;
+mod page;
+
 use std::time::Duration;
 
 use serde_json::{Value, json};
 use twigdex::{Alternative, Explanation, Input, Operator, Query};
 
-use super::explain_page::page;
+use self::figures::{cost, count, losers};
+use self::page::page;
 use super::query::prepare;
-use super::{in_bytes, warn, with_commas};
-use crate::args::{Format, QueryArgs};
+use super::words::{in_bytes, warn};
+use crate::args::QueryArgs;
 use crate::failure::{Failure, Result};
-use crate::output::Printer;
-use crate::terminal::{printable, width, wrap};
+use crate::output::{Format, printable, width};
+use crate::printer::Printer;
+use crate::terminal::wrap;
 
 const PAGE: usize = 100;
 /// However deep an operator is, its words get this much room.
 const LEAST_ROOM: usize = 20;
 
 pub(crate) fn explain(args: &QueryArgs, analyze: bool) -> Result<()> {
-    let (query, inputs, printer) = prepare(args)?;
+    let (query, inputs, printer) = prepare(args, |output, _| Printer::new(output))?;
     show(&query, inputs, printer, analyze)
 }
 
@@ -123,26 +128,6 @@ fn collect(operator: &Operator, (first, below): (String, String), entries: &mut 
     }
 }
 
-/// One note on the strategies that gave a cost, and one for each reason to decline.
-pub(super) fn losers(alternatives: &[Alternative]) -> Vec<String> {
-    let (mut costed, mut declined) = (Vec::new(), Vec::<(String, Vec<&str>)>::new());
-    for Alternative { strategy, cost: answer, .. } in alternatives {
-        match answer {
-            Ok(price) => costed.push(format!("{strategy} {}", cost(*price))),
-            Err(reason) => {
-                // Those that each lack their own structure share a line.
-                let reason = reason.replace(&format!("--with {strategy}"), "--with it");
-                match declined.iter_mut().find(|(known, _)| *known == reason) {
-                    Some((_, names)) => names.push(strategy),
-                    None => declined.push((reason, vec![strategy])),
-                }
-            }
-        }
-    }
-    let declined = declined.iter().map(|(reason, names)| format!("· not {}: {}", names.join(", "), printable(reason)));
-    (!costed.is_empty()).then(|| format!("· or {}", costed.join(", "))).into_iter().chain(declined).collect()
-}
-
 impl Entry {
     fn lines(&self, widths: &[usize]) -> Vec<String> {
         let column = PAGE.saturating_sub(widths.iter().map(|width| width + 2).sum()).max(LEAST_ROOM);
@@ -157,20 +142,5 @@ impl Entry {
         }
         let notes = self.notes.iter().flat_map(|note| wrap(note, PAGE - width(&rest)));
         [top].into_iter().chain(title[1..].iter().cloned().chain(notes).map(|line| format!("{rest}{line}"))).collect()
-    }
-}
-
-pub(super) fn count(number: u64) -> String {
-    if number < 1_000_000_000 { with_commas(number) } else { format!("{:.2e}", number as f64) }
-}
-
-/// A cost is an estimate of nanoseconds.
-pub(super) fn cost(nanoseconds: f64) -> String {
-    match nanoseconds {
-        ..1e3 => format!("{nanoseconds:.0}ns"),
-        1e3..1e6 => format!("{:.1}µs", nanoseconds / 1e3),
-        1e6..1e9 => format!("{:.1}ms", nanoseconds / 1e6),
-        1e9..1e13 => format!("{:.1}s", nanoseconds / 1e9),
-        _ => format!("{:.0e}s", nanoseconds / 1e9),
     }
 }

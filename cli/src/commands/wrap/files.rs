@@ -1,9 +1,9 @@
-//! Reads examples from CSV files, as people type them and spreadsheets save them.
+//! Reads wrappers, and examples from CSV files, as people type them and spreadsheets save them.
 
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use twigdex::wrap::Examples;
+use twigdex::wrap::{Examples, Wrapper};
 
 use crate::failure::{Failure, Result};
 use crate::terminal::say;
@@ -18,7 +18,12 @@ struct Table {
     rows: Vec<Vec<String>>,
 }
 
-pub(super) fn read(wanted: &Path, unwanted: Option<&Path>) -> Result<Examples> {
+pub(crate) fn read_wrapper(file: &Path) -> Result<Wrapper> {
+    let text = read_text(file, "wrapper")?;
+    Wrapper::parse(&text).map_err(|error| Failure::Usage(format!("{}: {error}", file.display())))
+}
+
+pub(super) fn read_examples(wanted: &Path, unwanted: Option<&Path>) -> Result<Examples> {
     let Table { header: fields, rows } = table(wanted)?;
     let examples = rows.into_iter().fold(Examples::new(&fields), Examples::with);
     let Some(file) = unwanted else { return Ok(examples) };
@@ -35,7 +40,7 @@ pub(super) fn read(wanted: &Path, unwanted: Option<&Path>) -> Result<Examples> {
 }
 
 /// A small file in UTF-8, UTF-16 or else windows-1252.
-pub(super) fn read_text(file: &Path, what: &str) -> Result<String> {
+fn read_text(file: &Path, what: &str) -> Result<String> {
     let bytes = std::fs::read(file)
         .map_err(|error| Failure::Usage(format!("cannot read the {what} {}: {error}", file.display())))?;
     let encoding = match (Encoding::for_bom(&bytes), &bytes[..]) {

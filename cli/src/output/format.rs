@@ -1,0 +1,46 @@
+//! The formats, and their names.
+
+/// A way to write a result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Format {
+    Table,
+    Csv,
+    Tsv,
+    Json,
+    Jsonl,
+    Xml,
+    Text,
+    Parquet,
+    Html,
+}
+
+impl Format {
+    /// Each format, after its name.
+    pub const ALL: [(&str, Format); 9] = [
+        ("table", Format::Table),
+        ("csv", Format::Csv),
+        ("tsv", Format::Tsv),
+        ("json", Format::Json),
+        ("jsonl", Format::Jsonl),
+        ("xml", Format::Xml),
+        ("text", Format::Text),
+        ("parquet", Format::Parquet),
+        ("html", Format::Html),
+    ];
+
+    pub fn named(name: &str) -> Option<Format> {
+        Format::ALL.into_iter().find(|(known, _)| *known == name).map(|(_, format)| format)
+    }
+
+    /// The format of a file whose name ends so, in lower case and without the dot.
+    pub fn of_extension(extension: &str) -> Option<Format> {
+        match extension {
+            "txt" => Some(Format::Text),
+            "tab" => Some(Format::Tsv),
+            "ndjson" => Some(Format::Jsonl),
+            "htm" => Some(Format::Html),
+            "pq" | "parq" => Some(Format::Parquet),
+            name => Format::named(name),
+        }
+    }
+}
