@@ -1,4 +1,4 @@
-//! What the package does on one machine: query, open, index, explain and describe.
+//! What the package does on one machine: query, index, explain and describe.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -6,21 +6,15 @@ use std::time::Duration;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use twigdex::columnar::Typing;
-use twigdex::{Input, Operator, Options, PathDescription, Query, Value};
+use twigdex::{Operator, Options, PathDescription, Query, Value};
 
 use crate::answer::{Answer, Form};
 use crate::call::Call;
 use crate::errors::{OrRaise, warn};
-use crate::{inputs, options, values};
+use crate::inputs::{Objects, prepare};
+use crate::{options, values};
 
-type Objects<'py> = Vec<Bound<'py, PyAny>>;
 type Dicts<'py> = Vec<Bound<'py, PyDict>>;
-
-fn prepare(objects: &Objects<'_>, keywords: &Bound<'_, PyDict>) -> PyResult<(Call, Vec<Input>, Options)> {
-    let call = Call::default();
-    let (inputs, options) = (inputs::inputs(objects, &call)?, options::options(keywords, &call)?);
-    Ok((call, inputs, options))
-}
 
 /// Parsing recurses, and a Python thread's stack may be small.
 pub(crate) fn parse(py: Python<'_>, text: String, options: Options) -> PyResult<Query> {
@@ -33,25 +27,6 @@ pub(crate) fn query(text: String, objects: Objects<'_>, keywords: &Bound<'_, PyD
     let query = parse(py, text, options)?;
     let form = Form { typing: Typing::of_query(&query), is_declared: false, has_records: query.gives_records(), keeps };
     Answer::start(py, &call, form, move |sink| query.stream(inputs, sink))
-}
-
-#[pyclass(frozen, module = "twigdex._native")]
-pub(crate) struct Collection(twigdex::Collection);
-
-impl Collection {
-    pub(crate) fn input(&self) -> Input {
-        self.0.input()
-    }
-}
-
-#[pymethods]
-impl Collection {
-    #[new]
-    fn new(objects: Objects<'_>, keywords: &Bound<'_, PyDict>) -> PyResult<Collection> {
-        let (py, (call, inputs, options)) = (keywords.py(), prepare(&objects, keywords)?);
-        let collection = call.run(py, move || twigdex::Collection::open(inputs, &options))?;
-        warn(py, collection.warnings()).map(|()| Collection(collection))
-    }
 }
 
 #[pyfunction]

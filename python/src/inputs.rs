@@ -6,18 +6,43 @@ use std::path::PathBuf;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use pyo3::types::{PyBytes, PyMemoryView, PyString};
-use twigdex::Input;
+use pyo3::types::{PyBytes, PyDict, PyMemoryView, PyString};
+use twigdex::{Input, Options};
 
 use crate::call::Call;
-use crate::commands::Collection;
+use crate::errors::warn;
+use crate::options;
 
 /// The least that is asked of a file object, as each call must wait for the GIL.
 const FIRST_READ: usize = 64 << 10;
 const LARGEST_READ: usize = 4 << 20;
 
-pub(crate) fn inputs(all: &[Bound<'_, PyAny>], call: &Call) -> PyResult<Vec<Input>> {
-    all.iter().map(|own| input(own, call)).collect()
+pub(crate) type Objects<'py> = Vec<Bound<'py, PyAny>>;
+
+#[pyclass(frozen, module = "twigdex._native")]
+pub(crate) struct Collection(twigdex::Collection);
+
+impl Collection {
+    fn input(&self) -> Input {
+        self.0.input()
+    }
+}
+
+#[pymethods]
+impl Collection {
+    #[new]
+    fn new(objects: Objects<'_>, keywords: &Bound<'_, PyDict>) -> PyResult<Collection> {
+        let (py, (call, inputs, options)) = (keywords.py(), prepare(&objects, keywords)?);
+        let collection = call.run(py, move || twigdex::Collection::open(inputs, &options))?;
+        warn(py, collection.warnings()).map(|()| Collection(collection))
+    }
+}
+
+pub(crate) fn prepare(objects: &Objects<'_>, keywords: &Bound<'_, PyDict>) -> PyResult<(Call, Vec<Input>, Options)> {
+    let call = Call::default();
+    let inputs = objects.iter().map(|own| input(own, &call)).collect::<PyResult<_>>()?;
+    let options = options::options(keywords, &call)?;
+    Ok((call, inputs, options))
 }
 
 fn input(own: &Bound<'_, PyAny>, call: &Call) -> PyResult<Input> {

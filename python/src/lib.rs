@@ -18,7 +18,9 @@ mod _native {
     #[pymodule_export]
     use crate::arrow::Batch;
     #[pymodule_export]
-    use crate::commands::{Collection, describe, explain, index, query};
+    use crate::commands::{describe, explain, index, query};
+    #[pymodule_export]
+    use crate::inputs::Collection;
     #[pymodule_export]
     use crate::spark::{Cutter, Job, Output};
 

@@ -1,6 +1,7 @@
 //! The stored form of a structure: its name, a format version, its sections, and a CRC-32 of all that.
 
-use super::array::{Array, Lists, PADDING};
+use super::array::{Array, PADDING};
+use super::lists::Lists;
 use crate::{Error, Result};
 
 const VERSION: u8 = 1;

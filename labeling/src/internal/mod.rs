@@ -3,15 +3,19 @@
 mod array;
 mod clustered;
 mod frame;
+mod kinds;
+mod lists;
 mod names;
 mod nodes;
 mod outline;
 pub mod shapes;
 
-pub use array::{Array, Lists};
+pub use array::Array;
 pub use clustered::Clustered;
 pub use frame::{Reader, Writer};
-pub use names::{KINDS, Names, name_key};
+pub use kinds::{KINDS, name_key};
+pub use lists::Lists;
+pub use names::Names;
 pub use nodes::{Nodes, end_of, local_role};
 pub use outline::{Outline, Summary};
 

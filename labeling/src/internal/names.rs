@@ -2,24 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::{Array, Lists, Outline, Reader, Writer, check_nodes};
+use super::{Array, KINDS, Lists, Outline, Reader, Writer, check_nodes, name_key};
 use crate::{Candidates, NodeKind, NodeList, Result, Role, Tag};
-
-/// Every kind, at the place of its stored number.
-pub const KINDS: [NodeKind; 7] = [
-    NodeKind::Document,
-    NodeKind::Element,
-    NodeKind::Attribute,
-    NodeKind::Text,
-    NodeKind::Comment,
-    NodeKind::ProcessingInstruction,
-    NodeKind::Namespace,
-];
-
-/// A kind and a tag as one number.
-pub fn name_key(kind: NodeKind, tag: Tag) -> u64 {
-    u64::from(tag.0) << 3 | kind as u64
-}
 
 /// Names are numbered densely, in the order of their keys.
 #[derive(Clone, Debug)]
