@@ -55,7 +55,7 @@ impl Cluster {
             }
             match text[at..] {
                 [b'&', ..] | [b']', b']', b'>', ..] => cluster.odd |= bit,
-                [0xEF, 0xBF, 0xBE | 0xBF, ..] | [..b' ', ..] => {
+                [0xEF, 0xBF, 0xBE | 0xBF, ..] | [0..b' ', ..] => {
                     (cluster.all, illegal) = (cluster.all & (bit - 1), Some(at));
                     break;
                 }
