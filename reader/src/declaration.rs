@@ -1,7 +1,7 @@
 //! The XML declaration, and the text declaration of an external entity.
 
 use crate::error::{Fault, Problem};
-use crate::syntax::{is_space, skip_space};
+use crate::syntax::{doctype_end, is_space, skip_space};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Declaration {
@@ -69,11 +69,27 @@ fn field<'a>(
     }
 }
 
-/// The encoding that a declaration at the start of `text` names, even if the rest of it is broken.
-pub(crate) fn encoding_label(text: &str) -> Option<&str> {
-    let start = skip_space(text, 0);
-    let text = &text[..text.find('>').filter(|_| starts_at(text, start))?];
+/// The declaration at the start of `text`, or with `may_be_late`, anywhere before the root. It is empty if there is
+/// none, and None if the text ends too soon to tell.
+pub(crate) fn find(text: &str, may_be_late: bool) -> Option<&str> {
+    let mut at = skip_space(text, 0);
+    while may_be_late && !starts_at(text, at) {
+        let rest = &text[at..];
+        at += match rest.as_bytes() {
+            [b'<', b'!', b'-', b'-', ..] => rest.find("-->")? + 3,
+            [b'<', b'?', ..] => rest.find("?>")? + 2,
+            [b'<', b'!', ..] => doctype_end(rest, 0)?,
+            [b'<', _, ..] => return Some(""),
+            [b'<'] => return None,
+            _ => rest.find('<')?,
+        };
+    }
+    if starts_at(text, at) { Some(&text[at..at + text[at..].find('>')?]) } else { Some("") }
+}
+
+/// The value of one field of a declaration, even if the rest of it is broken.
+pub(crate) fn value<'a>(declaration: &'a str, name: &str) -> Option<&'a str> {
     let value =
-        text.split_once("encoding")?.1.trim_start().strip_prefix('=')?.trim_start().strip_prefix(['"', '\''])?;
+        declaration.split_once(name)?.1.trim_start().strip_prefix('=')?.trim_start().strip_prefix(['"', '\''])?;
     value.split(['"', '\'']).next()
 }

@@ -42,7 +42,9 @@ pub(crate) fn push_lines(mut raw: &str, out: &mut String) {
 fn push_content(raw: &str, dtd: &Dtd, line_ends: bool, out: &mut String) {
     let mut from = 0;
     for at in memchr::memchr2_iter(b'&', if line_ends { b'\r' } else { b'&' }, raw.as_bytes()) {
-        out.push_str(&raw[from..at]);
+        // The second reference of a pair was taken with the first.
+        let Some(before) = raw.get(from..at) else { continue };
+        out.push_str(before);
         from = at + 1;
         if raw.as_bytes()[at] == b'&' {
             from = push_reference(raw, at, dtd, out, |text, out| out.push_str(text));
@@ -62,6 +64,8 @@ pub(crate) fn push_value(raw: &str, dtd: &Dtd, line_ends: bool, out: &mut String
         from = at + 1;
         if raw.as_bytes()[at] == b'&' {
             from = push_reference(raw, at, dtd, out, |text, out| push_value(text, dtd, false, out));
+        } else if !syntax::is_space(raw.as_bytes()[at]) {
+            out.push_str(&raw[at..from]);
         } else if !(line_ends && raw[at..].starts_with("\r\n")) {
             out.push(' ');
         }
@@ -89,8 +93,9 @@ fn next_in_value(bytes: &[u8]) -> Option<usize> {
 fn push_reference(raw: &str, at: usize, dtd: &Dtd, out: &mut String, expand: impl Fn(&str, &mut String)) -> usize {
     let (reference, end) = syntax::reference(raw, at);
     match reference {
-        Reference::Char(c) => out.push(c),
-        Reference::Illegal => {}
+        Reference::Char(c) | Reference::Pair(c) => out.push(c),
+        Reference::Control(c) if dtd.is_xml11 => out.push(c),
+        Reference::Control(_) | Reference::Illegal => {}
         Reference::Bare => out.push('&'),
         Reference::Named(name) => match dtd.meaning(name) {
             Meaning::Declared(entity) => expand(&dtd.text[entity.text.clone()], out),

@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use crate::source::Reader;
+pub(crate) type Reader = Box<dyn Read + Send>;
 
 /// A failed read ends the stream, but its error comes out only after every byte before it.
 pub(crate) struct Input {

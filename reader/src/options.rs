@@ -140,6 +140,7 @@ pub struct Options {
     pub(crate) encoding: Option<String>,
     pub(crate) dtd: Option<PathBuf>,
     pub(crate) external_entities: bool,
+    pub(crate) checks_archives: bool,
     pub(crate) chunk_size: usize,
     pub(crate) limits: Limits,
     pub(crate) width: Width,
@@ -154,6 +155,7 @@ impl Default for Options {
             encoding: None,
             dtd: None,
             external_entities: false,
+            checks_archives: false,
             chunk_size: 256 << 10,
             limits: Limits::default(),
             width: Width::best(),
@@ -195,6 +197,15 @@ impl Options {
     #[must_use]
     pub fn allow_external_entities(mut self, allow: bool) -> Self {
         self.external_entities = allow;
+        self
+    }
+
+    /// Holds back the members of an archive until a checksum that covers them all has been compared. It is for the
+    /// engine, and no part of the API.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn check_archives(mut self) -> Self {
+        self.checks_archives = true;
         self
     }
 

@@ -16,7 +16,10 @@ use crate::{declaration, encoding};
 pub(crate) struct Document<'a> {
     pub name: &'a str,
     pub path: Option<&'a Path>,
+    /// The folder that its DTD may not leave, if that is not its own.
+    pub root: Option<&'a Path>,
     pub encoding: &'static str,
+    pub is_xml11: bool,
 }
 
 /// Why the prolog could not be read from the head.
@@ -115,6 +118,10 @@ fn parse(text: &str, more: bool, document: &Document<'_>, options: &Options) -> 
         let end = match &text.as_bytes()[at..] {
             [b'<', b'!', b'-', b'-', ..] => syntax::comment(text, at).map(|content| content.end + 3),
             [b'<', b'?', ..] => syntax::instruction(text, at).map(|(_, content)| content.end + 2),
+            // A lenient reading passes over text before the root, and so before the DOCTYPE.
+            [first, ..] if *first != b'<' && options.mode == Mode::Lenient && text.len() < encoding::LONGEST_HEAD => {
+                Ok(text[at..].find('<').map_or(text.len(), |len| at + len))
+            }
             rest => break rest.starts_with(b"<!DOCTYPE").then_some(at),
         };
         match end {

@@ -7,6 +7,7 @@ pub(crate) enum Repair {
     BadBytes,
     BareAmpersand,
     IllegalReference,
+    SurrogatePair,
     HtmlEntity,
     KeptEntity,
     SkippedEntity,
@@ -15,6 +16,7 @@ pub(crate) enum Repair {
     OddName,
     Declaration,
     SeveralRoots,
+    OuterText,
     CutOff,
 }
 
@@ -27,6 +29,7 @@ impl Repair {
             Self::BadBytes => "replaced bytes that do not fit the encoding with U+FFFD",
             Self::BareAmpersand => "kept a bare `&` as text",
             Self::IllegalReference => "dropped a reference to an illegal character",
+            Self::SurrogatePair => "joined two references to the halves of one character",
             Self::HtmlEntity => "read an undeclared entity by its HTML name",
             Self::KeptEntity => "kept a reference to an undeclared entity as text",
             Self::SkippedEntity => "left out a reference to an undeclared entity",
@@ -35,6 +38,7 @@ impl Repair {
             Self::OddName => "kept a name with a misplaced colon as written",
             Self::Declaration => "passed over a broken or misplaced declaration",
             Self::SeveralRoots => "read a further root element",
+            Self::OuterText => "passed over text outside the root element",
             Self::CutOff => "closed what the cut-off end left open",
         }
     }

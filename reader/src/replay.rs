@@ -7,8 +7,8 @@ use parking_lot::Mutex;
 use tempfile::SpooledTempFile;
 
 use crate::error::{Error, ErrorKind, Problem};
-use crate::input::Failing;
-use crate::source::{Reader, Source};
+use crate::input::{Failing, Reader};
+use crate::source::Source;
 
 /// The second reading of a source. It is for the engine, and no part of the API.
 pub struct Replay {

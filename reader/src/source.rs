@@ -6,14 +6,15 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::error::{Error, Problem};
-use crate::sources::Progress;
-
-pub(crate) type Reader = Box<dyn Read + Send>;
+use crate::input::Reader;
+use crate::progress::Progress;
 
 /// The bytes of one document, not yet decoded. They must be unpacked already: [`Sources`](crate::Sources) does that.
 pub struct Source {
     name: String,
     path: Option<PathBuf>,
+    /// The folder of the input that it was found in, anywhere in which its DTD may lie.
+    root: Option<Arc<Path>>,
     size: Option<u64>,
     content: Content,
     syntax: Syntax,
@@ -41,6 +42,7 @@ enum Content {
 pub(crate) struct Opened {
     pub name: String,
     pub path: Option<PathBuf>,
+    pub root: Option<Arc<Path>>,
     pub reader: Reader,
     pub syntax: Syntax,
 }
@@ -54,7 +56,14 @@ impl Source {
 
     pub(crate) fn counted_file(path: &Path, size: Option<u64>, progress: Option<Progress>) -> Self {
         let content = Content::File(path.into(), progress);
-        Self { name: path.display().to_string(), path: Some(path.into()), size, content, syntax: Syntax::Xml }
+        Self {
+            name: path.display().to_string(),
+            path: Some(path.into()),
+            root: None,
+            size,
+            content,
+            syntax: Syntax::Xml,
+        }
     }
 
     /// Any stream. It has no folder, so only [`Options::dtd`](crate::Options::dtd) can give it an external DTD.
@@ -63,11 +72,15 @@ impl Source {
     }
 
     pub(crate) fn stream(name: String, path: Option<PathBuf>, size: Option<u64>, reader: Reader) -> Self {
-        Self { name, path, size, content: Content::Reader(reader), syntax: Syntax::Xml }
+        Self { name, path, root: None, size, content: Content::Reader(reader), syntax: Syntax::Xml }
     }
 
     pub(crate) fn with_syntax(self, syntax: Syntax) -> Self {
         Self { syntax, ..self }
+    }
+
+    pub(crate) fn within(self, root: Option<Arc<Path>>) -> Self {
+        Self { root, ..self }
     }
 
     /// Swaps its stream for another. A file that has not been opened has none, and stays as it is.
@@ -79,7 +92,7 @@ impl Source {
     pub(crate) fn twin(&self, stream: Option<Reader>) -> Self {
         let content =
             stream.map_or_else(|| Content::File(self.path.clone().unwrap_or_default(), None), Content::Reader);
-        Self { name: self.name.clone(), path: self.path.clone(), content, ..*self }
+        Self { name: self.name.clone(), path: self.path.clone(), root: self.root.clone(), content, ..*self }
     }
 
     /// Bytes in memory. They have no folder either.
@@ -111,7 +124,7 @@ impl Source {
                 Box::new(progress.unwrap_or_default().count(file))
             }
         };
-        Ok(Opened { name: self.name, path: self.path, reader, syntax: self.syntax })
+        Ok(Opened { name: self.name, path: self.path, root: self.root, reader, syntax: self.syntax })
     }
 }
 

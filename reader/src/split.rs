@@ -8,12 +8,11 @@ use memchr::{memmem, memrchr};
 use crate::buffer::Buffer;
 use crate::encoding;
 use crate::error::{Error, Problem};
-use crate::input::Input;
+use crate::input::{Input, Reader};
 use crate::options::Options;
 use crate::place::{MARGIN, is_continuation};
 use crate::pool::Pooled;
-use crate::source::Reader;
-use crate::syntax::{is_ascii_name_char, is_space};
+use crate::syntax::{is_ascii_name_char, is_high_surrogate, is_space};
 use crate::tokenize::{Block, Context};
 
 /// How far back a cut looks for the start of a CDATA section or comment that it would fall in.
@@ -50,7 +49,7 @@ impl Splitter {
         let mut head = Pooled::take();
         self.fill(&mut head, usize::MAX);
         let options = options.clone().encoding(self.context.encoding);
-        let (input, _) = encoding::decode(rest, &self.context.file, &options, &mut Vec::new())?;
+        let input = encoding::decode(rest, &self.context.file, &options, &mut Vec::new())?.input;
         Ok(Self { input, head: Some(head), ended: false, ..self })
     }
 
@@ -125,7 +124,7 @@ fn cut_at_markup(bytes: &[u8]) -> Option<usize> {
     Some(open.map_or(cut, |(at, _)| at))
 }
 
-/// A cut at or before `size` that splits no character, reference, CR LF or `]]>`.
+/// A cut at or before `size` that splits no character, reference, pair of references, CR LF or `]]>`.
 fn cut_in_text(bytes: &[u8], size: usize) -> Option<usize> {
     let splits = |cut: usize| {
         is_continuation(bytes[cut])
@@ -143,8 +142,13 @@ fn cut_in_text(bytes: &[u8], size: usize) -> Option<usize> {
         None => cuts.next().unwrap_or(size),
     };
     let in_reference = |&byte: &u8| is_ascii_name_char(byte) || byte == b'#' || !byte.is_ascii() || is_dropped(byte);
-    match memrchr(b'&', &bytes[..cut]) {
-        Some(at) if size < LARGEST && bytes[at + 1..cut].iter().all(in_reference) => Some(at).filter(|&at| at > 0),
-        _ => Some(cut),
-    }
+    let cut = match memrchr(b'&', &bytes[..cut]) {
+        Some(at) if size < LARGEST && bytes[at + 1..cut].iter().all(in_reference) => at,
+        _ => cut,
+    };
+    let is_first_half = |&at: &usize| {
+        let kept: Vec<u8> = bytes[at..cut].iter().copied().filter(|&byte| !is_dropped(byte)).take(64).collect();
+        std::str::from_utf8(&kept).is_ok_and(is_high_surrogate)
+    };
+    Some(memrchr(b'&', &bytes[..cut]).filter(is_first_half).unwrap_or(cut)).filter(|&cut| cut > 0)
 }

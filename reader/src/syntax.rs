@@ -105,7 +105,11 @@ pub(crate) fn is_qualified_name(name: &str) -> bool {
 pub(crate) enum Reference<'a> {
     /// A character reference, or one of the five entities that need no declaration.
     Char(char),
-    /// A well-formed reference to a character that XML forbids.
+    /// A reference to a control character that only XML 1.1 allows.
+    Control(char),
+    /// Two references to the halves that UTF-16 has for this character.
+    Pair(char),
+    /// A well-formed reference to any other character that XML forbids.
     Illegal,
     Named(&'a str),
     /// No reference at all.
@@ -115,29 +119,54 @@ pub(crate) enum Reference<'a> {
 /// Reads the reference at `text[at] == '&'`, and gives its end.
 #[inline]
 pub(crate) fn reference(text: &str, at: usize) -> (Reference<'_>, usize) {
-    let (radix, start) = match &text.as_bytes()[at + 1..] {
+    match &text.as_bytes()[at + 1..] {
         [b'a', b'm', b'p', b';', ..] => return (Reference::Char('&'), at + 5),
         [b'l', b't', b';', ..] => return (Reference::Char('<'), at + 4),
         [b'g', b't', b';', ..] => return (Reference::Char('>'), at + 4),
         [b'q', b'u', b'o', b't', b';', ..] => return (Reference::Char('"'), at + 6),
         [b'a', b'p', b'o', b's', b';', ..] => return (Reference::Char('\''), at + 6),
-        [b'#', b'x', ..] => (16, at + 3),
-        [b'#', ..] => (10, at + 2),
+        [b'#', ..] => {}
         _ => {
             let end = name_end(text, at + 1);
             let closed = end > at + 1 && text.as_bytes().get(end) == Some(&b';');
             return if closed { (Reference::Named(&text[at + 1..end]), end + 1) } else { (Reference::Bare, at + 1) };
         }
+    }
+    let Some((code, end)) = numeric(text, at) else { return (Reference::Bare, at + 1) };
+    match char::from_u32(code) {
+        Some(c) if is_char(c) => (Reference::Char(c), end),
+        Some(c @ '\u{1}'..' ') => (Reference::Control(c), end),
+        _ => pair(code, text, end).map_or((Reference::Illegal, end), |(c, end)| (Reference::Pair(c), end)),
+    }
+}
+
+/// The character that `high` makes with the reference at `at`, and the end of that.
+#[cold]
+fn pair(high: u32, text: &str, at: usize) -> Option<(char, usize)> {
+    let (low, end) = numeric(text, at)?;
+    let joined = char::decode_utf16([high.try_into().ok()?, low.try_into().ok()?]).next()?.ok()?;
+    (joined.len_utf16() == 2).then_some((joined, end))
+}
+
+/// Whether all of the text is a reference to the first half of a pair.
+pub(crate) fn is_high_surrogate(text: &str) -> bool {
+    matches!(numeric(text, 0), Some((0xD800..0xDC00, end)) if end == text.len())
+}
+
+/// The number and the end of the character reference at `at`, if one is there.
+#[inline]
+fn numeric(text: &str, at: usize) -> Option<(u32, usize)> {
+    let (radix, start) = match &text.as_bytes()[at..] {
+        [b'&', b'#', b'x', ..] => (16, at + 3),
+        [b'&', b'#', ..] => (10, at + 2),
+        _ => return None,
     };
     let (mut code, mut end) = (0u32, start);
     while let Some(digit) = text.as_bytes().get(end).and_then(|&byte| char::from(byte).to_digit(radix)) {
         code = code.saturating_mul(radix).saturating_add(digit);
         end += 1;
     }
-    if end == start || text.as_bytes().get(end) != Some(&b';') {
-        return (Reference::Bare, at + 1);
-    }
-    (char::from_u32(code).filter(|&c| is_char(c)).map_or(Reference::Illegal, Reference::Char), end + 1)
+    (end > start && text.as_bytes().get(end) == Some(&b';')).then_some((code, end + 1))
 }
 
 /// Reads the comment that starts at `at`, and gives its content, which `-->` follows.

@@ -114,7 +114,7 @@ impl Options {
     /// read twice for that. It is still an error if none can be read.
     #[must_use]
     pub fn skip_bad_files(self) -> Options {
-        Options { skip_bad_files: true, ..self }
+        Options { skip_bad_files: true, reader: self.reader.check_archives(), ..self }
     }
 
     /// Reads as HTML what is not recognised as such, and reads pages that stand beside XML in a folder or an archive.

@@ -72,11 +72,11 @@ pub(super) struct Parser<'a> {
 impl<'a> Parser<'a> {
     pub fn new(request: &'a Request<'a>) -> Self {
         let (text, options) = (request.text, request.options);
-        let base = request.document.path.map(|path| Rc::new(Base::of_file(path)));
+        let base = request.document.path.map(|path| Rc::new(Base::of_file(path).within(request.document.root)));
         let at = request.doctype.unwrap_or(0);
         Self {
             request,
-            dtd: Dtd { mode: options.mode, ..Dtd::default() },
+            dtd: Dtd { is_xml11: request.document.is_xml11, mode: options.mode, ..Dtd::default() },
             parameters: HashMap::default(),
             top: Frame { text: text.into(), at, file: None, entity: None, base, external: false },
             below: Vec::new(),

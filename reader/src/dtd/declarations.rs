@@ -265,7 +265,11 @@ impl Parser<'_> {
             match reference {
                 Reference::Char(c) if raw[at..].starts_with("&#") => out.push(c),
                 Reference::Char(_) | Reference::Named(_) => out.push_str(&raw[at..end]),
-                Reference::Illegal => return broken(format!("`{}` is an illegal character", brief(&raw[at..end]))),
+                Reference::Control(c) if self.dtd.is_xml11 => out.push(c),
+                Reference::Pair(_) if self.mode() == Mode::Lenient => out.push_str(&raw[at..end]),
+                Reference::Illegal | Reference::Control(_) | Reference::Pair(_) => {
+                    return broken(format!("`{}` is an illegal character", brief(&raw[at..end])));
+                }
                 Reference::Bare => return broken("a bare `&` stands in an entity's value"),
             }
             from = end;

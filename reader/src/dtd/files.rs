@@ -28,6 +28,11 @@ impl Base {
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         Self { folder: folder.into(), root: folder.into() }
     }
+
+    /// Widens the folder that may not be left.
+    pub fn within(self, root: Option<&Path>) -> Self {
+        Self { root: root.map_or(self.root, |root| root.join(".")), ..self }
+    }
 }
 
 /// The file that a system identifier names, and the base within it; or the reason why it is not read.
@@ -38,11 +43,13 @@ pub(super) fn resolve(base: Option<&Base>, system: &str, is_dtd: bool) -> Result
         return Err("is a URL, which is never fetched");
     }
     let base = base.ok_or("cannot be looked for, as the input is in no folder")?;
+    // A system identifier is a URI, though some are written as the file is named.
+    let decoded = percent_encoding::percent_decode_str(system).decode_utf8().unwrap_or(system.into());
     // Refused before any system call: on some systems merely looking at an absolute path reaches for the network.
-    if Path::new(system).components().any(|part| matches!(part, Component::RootDir | Component::Prefix(_))) {
+    if Path::new(&*decoded).components().any(|part| matches!(part, Component::RootDir | Component::Prefix(_))) {
         return Err(OUTSIDE);
     }
-    let path = base.folder.join(system.replace("%20", " "));
+    let path = Some(base.folder.join(&*decoded)).filter(|path| path.exists()).unwrap_or(base.folder.join(system));
     let real = path.canonicalize().map_err(|_| MISSING)?;
     if !real.starts_with(base.root.canonicalize().map_err(|_| MISSING)?) {
         return Err(OUTSIDE);
@@ -63,7 +70,8 @@ pub(super) fn load(path: &Path, mode: Mode) -> Result<(String, usize), Error> {
     let name = path.display().to_string();
     let failed = |error: std::io::Error| Problem::io(&error).in_file(&name);
     let file = std::fs::File::open(path).map_err(failed)?;
-    let (input, charset) = encoding::decode(Box::new(file), &name, &Options::default().mode(mode), &mut Vec::new())?;
+    let encoding::Decoded { input, encoding: charset, .. } =
+        encoding::decode(Box::new(file), &name, &Options::default().mode(mode), &mut Vec::new())?;
     let mut bytes = Vec::new();
     if input.take(LARGEST as u64).read_to_end(&mut bytes).map_err(failed)? == LARGEST {
         return Err(Problem::malformed("an external entity is larger than 1 GB", "query it as an input").in_file(&name));
@@ -104,6 +112,7 @@ pub(super) struct Key {
     pub path: PathBuf,
     pub base: Base,
     pub standalone: bool,
+    pub is_xml11: bool,
     pub settings: (Mode, Limits, bool),
 }
 

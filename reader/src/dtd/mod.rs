@@ -84,6 +84,8 @@ pub(crate) struct Dtd {
     /// Says which part of the DTD was the first that could not be read, and why.
     pub unread: Option<String>,
     mode: Mode,
+    /// Whether a reference may stand for a control character.
+    pub is_xml11: bool,
     /// Whether declarations may lie where a reader need not look.
     open_ended: bool,
     /// Whether a file was not read, which may well declare what seems undeclared.

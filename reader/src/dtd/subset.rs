@@ -28,9 +28,9 @@ type Skipped = Option<(u64, Error)>;
 
 /// Gives the DTD and the end of the DOCTYPE.
 pub(crate) fn read(request: &Request<'_>, warnings: &mut Vec<Warning>) -> Result<(Arc<Dtd>, usize), Halt> {
-    let options = request.options;
+    let (options, is_xml11) = (request.options, request.document.is_xml11);
     if request.doctype.is_none() && options.dtd.is_none() {
-        return Ok((Arc::new(Dtd { mode: options.mode, ..Dtd::default() }), 0));
+        return Ok((Arc::new(Dtd { mode: options.mode, is_xml11, ..Dtd::default() }), 0));
     }
     let (mut parser, mut skipped) = (Parser::new(request), None);
     let system = match request.doctype {
@@ -45,7 +45,13 @@ pub(crate) fn read(request: &Request<'_>, warnings: &mut Vec<Warning>) -> Result
         let dtd = &parser.dtd;
         if parser.parameters.is_empty() && dtd.entities.is_empty() && dtd.lists.is_empty() && dtd.unread.is_none() {
             let settings = (options.mode, options.limits, options.external_entities);
-            key = Some(Key { path: path.clone(), base: base.clone(), standalone: request.standalone, settings });
+            key = Some(Key {
+                path: path.clone(),
+                base: base.clone(),
+                standalone: request.standalone,
+                is_xml11,
+                settings,
+            });
         }
         if let Some(dtd) = key.as_ref().filter(|_| skipped.is_none()).and_then(|key| options.recent_dtd.get(key)) {
             return Ok((dtd, end));

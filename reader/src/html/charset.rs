@@ -2,34 +2,34 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252, X_USER_DEFINED};
+use encoding_rs::X_USER_DEFINED;
 
-use crate::encoding::{evident, is_utf32};
+use crate::charset::Charset;
 use crate::error::{ErrorKind, Problem, brief};
 use crate::options::Options;
+
+const UTF_8: Charset = Charset::UTF_8;
+const WINDOWS_1252: Charset = Charset::Other(encoding_rs::WINDOWS_1252);
 
 pub(super) struct Choice<'a> {
     /// Without the byte-order mark.
     bytes: &'a [u8],
-    encoding: &'static Encoding,
+    encoding: Charset,
     /// Whether a `<meta>` may still change it.
     is_guess: bool,
 }
 
 impl<'a> Choice<'a> {
     pub fn new(bytes: &'a [u8], options: &Options, warn: &mut dyn FnMut(String)) -> Result<Self, Problem> {
-        if is_utf32(bytes) {
-            return Err(Problem::new(ErrorKind::Encoding, "UTF-32 cannot be read").remedy("convert the file to UTF-8"));
-        }
         let named = options.encoding.as_deref().map(|label| {
             for_label(label).ok_or_else(|| {
                 Problem::new(ErrorKind::Usage, format!("the encoding `{}` is not known", brief(label)))
                     .remedy("give --encoding a name such as utf-8, windows-1252 or shift_jis")
             })
         });
-        let (encoding, mark) = match (evident(bytes), named.transpose()?) {
-            (Some((found, mark)), Some(named)) if mark > 0 || is_wide(named) => {
-                if named != found && !(is_wide(named) && is_wide(found)) {
+        let (encoding, mark) = match (Charset::evident(bytes), named.transpose()?) {
+            (Some((found, mark)), Some(named)) if mark > 0 || named.unit() > 1 => {
+                if !named.is_like(found) {
                     warn(format!("read as {}, not {}, as its byte-order mark says", found.name(), named.name()));
                 }
                 (found, mark)
@@ -46,7 +46,7 @@ impl<'a> Choice<'a> {
 
     /// The text, and whether some bytes fit no character.
     pub fn decode(&self) -> (Cow<'a, str>, bool) {
-        self.encoding.decode_without_bom_handling(self.bytes)
+        self.encoding.decode(self.bytes)
     }
 
     /// Takes the label of a `<meta>`, and tells whether the page must be decoded again.
@@ -54,8 +54,8 @@ impl<'a> Choice<'a> {
         let declared = match for_label(label).filter(|_| self.is_guess) {
             None => return false,
             // The tag could not have been read if it were true.
-            Some(declared) if is_wide(declared) => UTF_8,
-            Some(declared) if declared == X_USER_DEFINED => WINDOWS_1252,
+            Some(declared) if declared.unit() > 1 => UTF_8,
+            Some(declared) if declared == Charset::Other(X_USER_DEFINED) => WINDOWS_1252,
             Some(declared) => declared,
         };
         self.is_guess = false;
@@ -78,13 +78,10 @@ impl<'a> Choice<'a> {
     }
 }
 
-fn for_label(label: &str) -> Option<&'static Encoding> {
-    let find = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
-    find(label).or_else(|| find(&label.replace(['-', '_'], "")))
-}
-
-fn is_wide(encoding: &'static Encoding) -> bool {
-    encoding == UTF_16LE || encoding == UTF_16BE
+/// A browser takes Latin-1 and ASCII for windows-1252.
+fn for_label(label: &str) -> Option<Charset> {
+    Charset::for_label(label)
+        .map(|named| if matches!(named, Charset::Latin1 | Charset::Ascii) { WINDOWS_1252 } else { named })
 }
 
 /// Whether its characters of several bytes are at least as many as its faults. Other encodings rarely make one by chance.

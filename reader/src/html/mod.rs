@@ -13,13 +13,18 @@ use self::dom::{Dom, Excess, Sink};
 use crate::error::{Error, ErrorKind, Problem, Warning};
 use crate::options::{Mode, Options};
 use crate::place::Position;
-use crate::source::{Opened, Source, Syntax};
+use crate::source::{Opened, Syntax};
 
 /// The parser cannot be stopped from inside, so it gets this many bytes between two looks at the limits.
 const PIECE: usize = 512;
 
-/// Puts XML in the place of a page. A source that may be either stays as it is if it is well-formed.
-pub(crate) fn convert(mut opened: Opened, options: &Options, warnings: &mut Vec<Warning>) -> Result<Opened, Error> {
+/// Puts XML in the place of a page. A source that may be either stays as it is if `first_fault` finds none.
+pub(crate) fn convert(
+    mut opened: Opened,
+    options: &Options,
+    warnings: &mut Vec<Warning>,
+    first_fault: fn(&Opened, &[u8], &Options) -> Option<Error>,
+) -> Result<Opened, Error> {
     let (mut bytes, name) = (Vec::new(), &opened.name);
     let mut warn = |message: String| warnings.push(Warning::new(name, message));
     match opened.reader.read_to_end(&mut bytes).map_err(|error| Problem::io(&error)) {
@@ -40,14 +45,6 @@ pub(crate) fn convert(mut opened: Opened, options: &Options, warnings: &mut Vec<
     }
     let xml = to_xml(&bytes, name, options, &mut warn)?;
     Ok(Opened { reader: Box::new(std::io::Cursor::new(xml)), syntax: Syntax::Generated, ..opened })
-}
-
-/// Why the bytes are not well-formed XML. Repairs would hide that, so none is made.
-fn first_fault(opened: &Opened, bytes: &[u8], options: &Options) -> Option<Error> {
-    let copy = Box::new(std::io::Cursor::new(bytes.to_vec()));
-    let source = Source::stream(opened.name.clone(), opened.path.clone(), None, copy);
-    crate::Chunks::new(source, &options.clone().mode(Mode::Default))
-        .map_or_else(Some, |mut chunks| chunks.find_map(Result::err))
 }
 
 fn to_xml(bytes: &[u8], file: &str, options: &Options, warn: &mut dyn FnMut(String)) -> Result<String, Error> {

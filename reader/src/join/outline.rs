@@ -46,6 +46,8 @@ pub(super) struct Outline {
     starts: Vec<usize>,
     scope: Scope,
     has_root: bool,
+    /// Whether text was passed over since the last root. It counts once, however the chunks cut it.
+    has_outer_text: bool,
 }
 
 impl Outline {
@@ -105,7 +107,7 @@ impl Outline {
         resolved
     }
 
-    /// Walks the events outside every element, from `index`. Gives the `Text` events, which are all white space.
+    /// Walks the events outside every element, from `index`. Gives the `Text` events, which are to be dropped.
     fn check_top_level(
         &mut self,
         tape: &mut Tape,
@@ -117,16 +119,24 @@ impl Outline {
         let mut blanks = Vec::new();
         loop {
             if let Some(at) = stray_text(tape, index, text) {
-                let problem =
-                    Problem::malformed("text stands outside the root element", "remove it, or move it inside");
-                faults.offer(index, Rank::Text, problem.at(at));
-                return blanks;
+                if context.mode != Mode::Lenient {
+                    let remedy = "remove it, or let --lenient pass over it";
+                    faults.offer(
+                        index,
+                        Rank::Text,
+                        Problem::malformed("text stands outside the root element", remedy).at(at),
+                    );
+                    return blanks;
+                } else if !std::mem::replace(&mut self.has_outer_text, true) {
+                    tape.tally.add(Repair::OuterText, at);
+                }
             }
             let Some(&event) = tape.events.get(index) else { return blanks };
             match event.kind() {
                 EventKind::Start => {
-                    let at = event.range().end;
-                    (tape.events[index].start, tape.events[index].len) = (at as u32, 0);
+                    let at = tag_offset(tape, index);
+                    (tape.events[index].start, tape.events[index].len) = (event.range().end as u32, 0);
+                    self.has_outer_text = false;
                     if std::mem::replace(&mut self.has_root, true) {
                         tape.tally.add(Repair::SeveralRoots, at);
                         if context.mode != Mode::Lenient {
@@ -169,6 +179,9 @@ fn stray_text(tape: &Tape, index: usize, text: &str) -> Option<usize> {
     let event = tape.events.get(index)?;
     if !matches!(event.kind(), EventKind::Start | EventKind::End | EventKind::Text) {
         return None;
+    }
+    if event.has(flag::IN_DTD) {
+        return Some(tag_offset(tape, index)).filter(|_| event.has_text());
     }
     let range = event.range();
     if let Some(before) = text[..range.start].strip_suffix("<![CDATA[") {

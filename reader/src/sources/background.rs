@@ -29,20 +29,37 @@ impl Background {
     pub fn new(input: Input) -> Self {
         Self { state: State::Direct { input, count: 0 }, piece: io::Cursor::default() }
     }
+
+    /// Gives the bytes of each reader that `work`, on its thread, hands to the feed.
+    #[cfg(feature = "7z")]
+    pub fn fed_by(work: impl FnOnce(Feed<'_>) -> io::Result<()> + Send + 'static) -> Self {
+        Self { state: State::Threaded(spawn(work)), piece: io::Cursor::default() }
+    }
 }
 
-fn pump(mut input: Input, pieces: &SyncSender<io::Result<Vec<u8>>>) {
+/// Passes on all of a reader. It fails if that does, or if nobody listens any more.
+pub(super) type Feed<'a> = &'a mut dyn FnMut(&mut dyn Read) -> io::Result<()>;
+
+fn spawn(work: impl FnOnce(Feed<'_>) -> io::Result<()> + Send + 'static) -> Receiver<io::Result<Vec<u8>>> {
+    let (pieces, receiver) = sync_channel(AHEAD);
+    let own = pieces.clone();
+    // If nobody listens any more, nobody needs to be told.
+    let run = move || drop(own.send(work(&mut |input| pump(input, &own)).map(|()| Vec::new())));
+    if let Err(error) = std::thread::Builder::new().name("unpack".into()).spawn(run) {
+        pieces.send(Err(error)).ok();
+    }
+    receiver
+}
+
+fn pump(input: &mut dyn Read, pieces: &SyncSender<io::Result<Vec<u8>>>) -> io::Result<()> {
     loop {
         let mut piece = Vec::with_capacity(PIECE);
-        let outcome = (&mut input).take(PIECE as u64).read_to_end(&mut piece);
-        let ended = piece.len() < PIECE || outcome.is_err();
-        if !piece.is_empty() && pieces.send(Ok(piece)).is_err() {
-            return;
+        let outcome = input.take(PIECE as u64).read_to_end(&mut piece);
+        if !piece.is_empty() {
+            pieces.send(Ok(piece)).map_err(|_| io::ErrorKind::BrokenPipe)?;
         }
-        if ended {
-            // If nobody listens any more, nobody needs to be told.
-            pieces.send(outcome.map(|_| Vec::new())).ok();
-            return;
+        if outcome? < PIECE {
+            return Ok(());
         }
     }
 }
@@ -59,11 +76,7 @@ impl Read for Background {
             }
             match std::mem::replace(&mut self.state, State::Ended) {
                 State::Ended => return Ok(0),
-                State::Direct { input, .. } => {
-                    let (sender, receiver) = sync_channel(AHEAD);
-                    std::thread::Builder::new().name("unpack".into()).spawn(move || pump(input, &sender))?;
-                    self.state = State::Threaded(receiver);
-                }
+                State::Direct { mut input, .. } => self.state = State::Threaded(spawn(move |feed| feed(&mut input))),
                 State::Threaded(pieces) => {
                     let piece = pieces.recv().map_err(|_| io::Error::other("unpacking stopped unexpectedly"))??;
                     if !piece.is_empty() {

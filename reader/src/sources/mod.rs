@@ -1,42 +1,45 @@
 //! Turns one input into documents: walks folders and globs, unpacks, opens archives, and passes over the rest.
 
+mod archive;
 mod background;
+mod candidate;
+mod gauge;
 mod held;
 mod journal;
-mod progress;
+mod passed;
+mod pattern;
 mod sniff;
-#[cfg(any(feature = "tar", feature = "zip"))]
-mod spool;
+mod streams;
 mod syntax;
-#[cfg(feature = "tar")]
-mod tar;
 mod unpack;
 mod walk;
-#[cfg(feature = "zip")]
-mod zip;
+mod wanted;
 #[cfg(feature = "zstd")]
 mod zstd;
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
 
+use self::archive::{Content, Member, Members};
 use self::background::Background;
+use self::candidate::Candidate;
+use self::gauge::Gauge;
 use self::held::Held;
 pub use self::journal::Journal;
-pub use self::progress::Progress;
-use self::sniff::{Format, Markup, sniff};
-use self::unpack::Gauge;
+use self::passed::Passed;
+pub use self::sniff::INDEX_MAGIC;
+use self::sniff::{Container, Format, Markup, sniff};
 use self::walk::{Found, Reach, Walk};
+use self::wanted::Wanted;
+use crate::document::Chunks;
 use crate::encoding::HEAD;
 use crate::error::{Error, ErrorKind, Problem, Warning, brief};
-use crate::input::Input;
-use crate::options::{Html, Limits, Mode, Options};
+use crate::input::{Failing, Input, Reader};
+use crate::options::{Html, Mode, Options};
 use crate::place::Position;
-use crate::source::{Reader, Source, Syntax};
-
-/// The first bytes of a twigdex index.
-pub const INDEX_MAGIC: [u8; 8] = *b"\x89TWX\r\n\x1a\n";
+use crate::progress::Progress;
+use crate::source::{Source, Syntax};
 
 /// Layers of packing and archives around one document. An archive can be built that contains itself.
 const MAX_LAYERS: usize = 8;
@@ -61,44 +64,30 @@ pub enum Entry {
     Index(PathBuf),
 }
 
-/// The members of an archive, each with its name and unpacked size.
-type Members = Box<dyn Iterator<Item = Result<(String, u64, Reader), Problem>> + Send>;
-
 struct Archive {
     name: String,
     members: Members,
     gauge: Gauge,
     layers: usize,
+    wanted: Option<Wanted>,
+    /// Whether it owes no word that what is wanted is missing: that has come out, or an error has.
+    is_answered: bool,
 }
 
-/// Bytes that have yet to be recognised.
-struct Candidate {
-    name: String,
-    input: Input,
-    /// The file that holds these bytes and nothing else.
-    path: Option<PathBuf>,
-    size: Option<u64>,
-    reach: Reach,
-    gauge: Gauge,
-    layers: usize,
-}
-
-/// The documents of one input, in a fixed order: by name, and in a tar archive as stored.
+/// The documents of one input, in a fixed order: by name, and in a tar or 7z archive as stored.
 ///
 /// Everything is recognised by its content. A source stays readable however far the iterator has moved on.
 pub struct Sources {
     name: String,
-    limits: Limits,
-    html: Html,
-    mode: Mode,
+    options: Options,
     progress: Progress,
     /// What comes before the walk: a stream, or the error of a bad pattern.
     first: Option<Result<Reader, Error>>,
     walk: Walk,
     /// The archives being read, outermost first.
     archives: Vec<Archive>,
-    /// How many files were passed over, and the first few.
-    passed: (u64, Vec<String>),
+    passed: Passed,
+    warnings: Vec<Warning>,
     /// Whether an entry or an error has come out.
     yielded: bool,
     journal: Option<Journal>,
@@ -107,14 +96,13 @@ pub struct Sources {
     /// What comes out when all else has.
     held: Held,
     has_xml: bool,
-    /// Whether a page is among the files that were passed over.
-    passed_page: bool,
     /// How the input itself was come upon.
     reach: Reach,
 }
 
 impl Sources {
-    /// The documents of a file, a folder, an archive or a glob. Nothing is opened until the first is asked for.
+    /// The documents of a file, a folder, an archive or a glob. A path may lead on into an archive, as
+    /// `export.zip/2024/a.xml` does. Nothing is opened until the first document is asked for.
     pub fn path(path: impl AsRef<Path>, options: &Options) -> Self {
         let sources = Self::new(path.as_ref().display().to_string(), options);
         match Walk::new(path.as_ref()) {
@@ -143,23 +131,20 @@ impl Sources {
     }
 
     fn new(name: String, options: &Options) -> Self {
-        let (limits, progress, walk) = (options.limits, Progress::default(), Walk::default());
         Self {
             name,
-            limits,
-            html: options.html,
-            mode: options.mode,
-            progress,
+            options: options.clone(),
+            progress: Progress::default(),
             first: None,
-            walk,
+            walk: Walk::default(),
             archives: Vec::new(),
-            passed: (0, Vec::new()),
+            passed: Passed::default(),
+            warnings: Vec::new(),
             yielded: false,
             journal: None,
             file: None,
             held: Held::new(),
             has_xml: false,
-            passed_page: false,
             reach: Reach::Named,
         }
     }
@@ -210,46 +195,27 @@ impl Sources {
 
     /// Tells what was passed over since the last call.
     pub fn take_warnings(&mut self) -> Vec<Warning> {
-        let (count, names) = std::mem::take(&mut self.passed);
-        let more = if count > names.len() as u64 { ", …" } else { "" };
-        let files = if count == 1 { "file that is" } else { "files that are" };
-        let hint = if std::mem::take(&mut self.passed_page) { "; --html reads the HTML pages too" } else { "" };
-        let warning = || {
-            Warning::new(&self.name, format!("passed over {count} {files} not XML: {}{more}{hint}", names.join(", ")))
-        };
-        (count > 0).then(warning).into_iter().collect()
-    }
-
-    fn pass_over(&mut self, name: &str) {
-        self.passed.0 += 1;
-        if self.passed.1.len() < 3 {
-            let inside = name.strip_prefix(&self.name).and_then(|rest| rest.strip_prefix('/'));
-            let own = || (name == self.name).then(|| name.rsplit(std::path::is_separator).next())?;
-            self.passed.1.push(brief(inside.or_else(own).unwrap_or(name)));
-        }
+        self.warnings.extend(self.passed.take_warning(&self.name));
+        std::mem::take(&mut self.warnings)
     }
 
     /// Looks at the next file or member, which may give nothing.
     fn step(&mut self) -> Option<Result<Option<Entry>, Error>> {
         if let Some(first) = self.first.take() {
             return Some(first.and_then(|reader| {
-                let gauge = Gauge::new(self.limits);
-                let input = Input::new(Box::new(gauge.packed(self.progress.count(reader))));
-                let name = self.name.clone();
-                self.recognise(Candidate { name, input, path: None, size: None, reach: self.reach, gauge, layers: 0 })
+                let gauge = Gauge::new(self.options.limits);
+                let reader = Box::new(gauge.packed(self.progress.count(reader)));
+                self.recognise(Candidate::stream(self.name.clone(), reader, self.reach, gauge))
             }));
         }
-        while let Some(archive) = self.archives.last_mut() {
-            match archive.members.next() {
-                None => drop(self.archives.pop()),
-                Some(Err(problem)) => return Some(Err(problem.in_file(&archive.name))),
-                Some(Ok((name, size, reader))) => {
-                    let name = format!("{}/{}", archive.name, name.trim_start_matches("./"));
-                    let (input, gauge, layers) = (Input::new(reader), archive.gauge.clone(), archive.layers);
-                    let (path, size, reach) = (None, Some(size), Reach::Contained);
-                    return Some(self.recognise(Candidate { name, input, path, size, reach, gauge, layers }));
+        if let Some(outcome) = self.member() {
+            return Some(outcome.or_else(|error| {
+                if error.kind() != ErrorKind::CutOff || self.options.mode != Mode::Lenient {
+                    return Err(error);
                 }
-            }
+                self.warnings.push(Warning::new(error.file(), error.message()));
+                Ok(None)
+            }));
         }
         let Some(found) = self.walk.next() else {
             let (page, file) = self.held.pop()?;
@@ -260,19 +226,52 @@ impl Sources {
             Found::File(path, size, Reach::Named) => self.file(path, size, self.reach),
             Found::File(path, size, reach) => self.file(path, size, reach),
             Found::Odd(path) => {
-                self.pass_over(&path.display().to_string());
+                self.passed.add(&path.display().to_string(), &self.name, false);
                 Ok(None)
             }
         }))
     }
 
+    /// Looks at the next member of the innermost archive, if one is open.
+    fn member(&mut self) -> Option<Result<Option<Entry>, Error>> {
+        let archive = self.archives.last_mut()?;
+        let Member { name, content } = match archive.members.next() {
+            Some(Ok(member)) => member,
+            Some(Err(problem)) => {
+                archive.is_answered = true;
+                return Some(Err(problem.in_file(&archive.name)));
+            }
+            None => {
+                let Archive { name, wanted, is_answered, .. } = self.archives.pop()?;
+                return Some(wanted.filter(|_| !is_answered).map_or(Ok(None), |wanted| Err(missing(&name, &wanted))));
+            }
+        };
+        let choice = archive.wanted.as_ref().filter(|_| !name.is_empty()).map(|wanted| wanted.of(&name));
+        archive.is_answered |= matches!(choice, Some(Some(_)));
+        let Some((reach, wanted)) = choice.unwrap_or(Some((Reach::Contained, None))) else { return Some(Ok(None)) };
+        let name = format!("{}/{}", archive.name, name.trim_start_matches("./"));
+        Some(match content {
+            Content::Bytes(reader, size) => {
+                let stream = Candidate::stream(name, reader, reach, archive.gauge.clone());
+                let candidate = Candidate { size, layers: archive.layers, wanted, ..stream };
+                self.recognise(candidate)
+            }
+            Content::Warning(message) => {
+                self.warnings.push(Warning::new(name.trim_end_matches('/'), message));
+                Ok(None)
+            }
+        })
+    }
+
     fn file(&mut self, path: PathBuf, size: Option<u64>, reach: Reach) -> Result<Option<Entry>, Error> {
-        let name = path.display().to_string();
-        self.file = size.map(|_| path.clone());
+        let (name, member) = (path.display().to_string(), self.walk.member.as_ref());
+        // Members that are named count as a file of their own, so that one does not replace another in an index.
+        self.file = size.map(|_| member.map_or_else(|| path.clone(), |member| path.join(member)));
+        let wanted = member.map(|member| Wanted::new(&member.to_string_lossy()));
         let file = File::open(&path).map_err(|error| Problem::io(&error).in_file(&name))?;
-        let gauge = Gauge::new(self.limits);
-        let input = Input::new(Box::new(gauge.packed(self.progress.count(file))));
-        self.recognise(Candidate { name, input, path: Some(path), size, reach, gauge, layers: 0 })
+        let gauge = Gauge::new(self.options.limits);
+        let stream = Candidate::stream(name, Box::new(gauge.packed(self.progress.count(file))), reach, gauge);
+        self.recognise(Candidate { path: Some(path), size, packings: size.map(|_| Vec::new()), wanted, ..stream })
     }
 
     fn recognise(&mut self, mut candidate: Candidate) -> Result<Option<Entry>, Error> {
@@ -282,26 +281,43 @@ impl Sources {
                 format = sniff(candidate.input.peek(LONG_HEAD));
             }
             let Candidate { ref name, reach, ref gauge, layers, .. } = candidate;
-            if let Some(syntax) = syntax::choose(format, name, reach, self.html, self.mode) {
-                return self.admit(candidate, syntax);
+            let Options { html, mode, .. } = &self.options;
+            let is_late =
+                || *mode == Mode::Lenient && syntax::has_late_root(format, &candidate.input.head, name, reach);
+            let syntax = syntax::choose(format, name, reach, *html, *mode).or_else(|| is_late().then_some(Syntax::Xml));
+            if let Some(syntax) = syntax.filter(|_| candidate.wanted.is_none()) {
+                return self.check_start(&candidate, syntax).and_then(|()| self.admit(candidate, syntax));
             }
-            let problem = match format {
+            let problem = match (format, candidate.input.failure(), &candidate.wanted) {
                 _ if layers >= MAX_LAYERS => Problem::new(ErrorKind::NotXml, "it is packed more than eight times over")
                     .remedy("unpack the outer layers first"),
-                Format::Packed(packing) => {
+                (Format::Packed(packing), ..) => {
                     let unpacked = unpack::open(packing, Box::new(candidate.input), gauge);
                     candidate.input = Input::new(unpacked.map_err(|problem| problem.in_file(name))?);
+                    candidate.packings.iter_mut().for_each(|packings| packings.push(packing));
                     (candidate.size, candidate.layers) = (None, layers + 1);
                     continue;
                 }
-                Format::Zip | Format::Tar => return self.enter(format, candidate).map(|()| None),
-                _ => match candidate.input.failure() {
-                    Some(error) => Problem::io(error),
-                    None => return self.other(format, candidate),
-                },
+                (Format::Archive(container), ..) => return self.enter(container, candidate).map(|()| None),
+                (_, Some(error), _) => Problem::io(error),
+                (_, _, Some(wanted)) => {
+                    Problem::new(ErrorKind::Io, format!("this is no archive or folder, so it has no {}", wanted.path()))
+                        .remedy("check the path")
+                }
+                _ => return self.other(format, candidate),
             };
             return Err(problem.in_file(name));
         }
+    }
+
+    /// Fails for a member that is cut off before its root. A lenient reading has nothing to close there, and goes on.
+    fn check_start(&self, candidate: &Candidate, syntax: Syntax) -> Result<(), Error> {
+        let is_forgiven = self.options.mode == Mode::Lenient && !self.archives.is_empty() && syntax == Syntax::Xml;
+        let Some(failure) = candidate.input.failure().filter(|_| is_forgiven) else { return Ok(()) };
+        let bytes =
+            Cursor::new(candidate.input.head.clone()).chain(Failing(Some(io::Error::other(Problem::io(failure)))));
+        Chunks::new(Source::from_reader(&candidate.name, Box::new(bytes)), &self.options)?
+            .try_for_each(|chunk| chunk.map(drop))
     }
 
     /// Gives a document, unless it is a page that XML does or may yet stand beside.
@@ -309,11 +325,10 @@ impl Sources {
         if matches!(syntax, Syntax::Xml | Syntax::Doubtful) {
             self.has_xml = true;
             for (name, unread) in self.held.abandon() {
-                self.pass_over(&name);
+                self.passed.add(&name, &self.name, true);
                 self.progress.add(unread);
-                self.passed_page = true;
             }
-        } else if candidate.reach != Reach::Named && self.html == Html::Detected {
+        } else if candidate.reach != Reach::Named && self.options.html == Html::Detected {
             if self.has_xml {
                 return self.other(Format::Markup(Markup::Html), candidate);
             }
@@ -323,8 +338,9 @@ impl Sources {
     }
 
     fn document(&self, candidate: Candidate) -> Source {
-        let (plain_file, Candidate { name, input, path, size, layers, .. }) = (candidate.is_plain_file(), candidate);
-        match path {
+        let (plain_file, Candidate { name, input, path, size, layers, .. }) =
+            (candidate.plain_file().is_some(), candidate);
+        let source = match path {
             _ if input.is_whole() => Source::stream(name, path, Some(input.head.len() as u64), Box::new(input)),
             Some(path) if plain_file => {
                 self.progress.take_back(input.head.len() as u64);
@@ -332,26 +348,22 @@ impl Sources {
             }
             _ if layers > 0 => Source::stream(name, path, size, Box::new(Background::new(input))),
             _ => Source::stream(name, path, size, Box::new(input)),
-        }
+        };
+        source.within(self.walk.root.clone())
     }
 
-    fn enter(&mut self, format: Format, candidate: Candidate) -> Result<(), Error> {
+    fn enter(&mut self, container: Container, candidate: Candidate) -> Result<(), Error> {
         let (name, gauge, layers) = (candidate.name.clone(), candidate.gauge.clone(), candidate.layers + 1);
-        let members: Result<Members, Problem> = match format {
-            #[cfg(feature = "zip")]
-            Format::Zip => zip::members(candidate, &self.progress),
-            #[cfg(feature = "tar")]
-            Format::Tar => Ok(tar::members(candidate.input)),
-            _ => Err(unpack::left_out(if format == Format::Zip { "zip" } else { "tar" })),
-        };
+        let wanted = candidate.wanted.clone();
+        let members = archive::members(container, candidate, &self.options, &self.progress);
         let members = members.map_err(|problem| problem.in_file(&name))?;
-        self.archives.push(Archive { name, members, gauge, layers });
+        self.archives.push(Archive { name, members, gauge, layers, wanted, is_answered: false });
         Ok(())
     }
 
     /// Deals with what is not XML.
     fn other(&mut self, format: Format, candidate: Candidate) -> Result<Option<Entry>, Error> {
-        let plain_file = candidate.is_plain_file();
+        let plain_file = candidate.plain_file().is_some();
         let Candidate { name, input, path, size, reach, .. } = candidate;
         if plain_file {
             self.progress.add(size.unwrap_or(0).saturating_sub(input.head.len() as u64));
@@ -361,8 +373,7 @@ impl Sources {
                 return Ok(Some(Entry::Index(path)));
             }
             _ if reach != Reach::Named => {
-                self.pass_over(&name);
-                self.passed_page |= matches!(format, Format::Markup(_));
+                self.passed.add(&name, &self.name, matches!(format, Format::Markup(_)));
                 return Ok(None);
             }
             (Format::Index, _) => {
@@ -382,11 +393,9 @@ impl Sources {
     }
 }
 
-impl Candidate {
-    /// Whether it is a file that can be opened again and gives these very bytes.
-    fn is_plain_file(&self) -> bool {
-        self.layers == 0 && self.path.is_some() && self.size.is_some()
-    }
+fn missing(archive: &str, wanted: &Wanted) -> Error {
+    let problem = Problem::new(ErrorKind::Io, format!("it has no member {}", brief(wanted.path())));
+    problem.remedy("check the path").in_file(archive)
 }
 
 impl Iterator for Sources {

@@ -1,7 +1,10 @@
 //! Tells what an input is from its first bytes.
 
-use super::INDEX_MAGIC;
+use crate::charset::Charset;
 use crate::encoding;
+
+/// The first bytes of a twigdex index.
+pub const INDEX_MAGIC: [u8; 8] = *b"\x89TWX\r\n\x1a\n";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Packing {
@@ -12,11 +15,27 @@ pub(super) enum Packing {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Container {
+    Zip,
+    SevenZip,
+    Tar,
+}
+
+impl Container {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Zip => "zip",
+            Self::SevenZip => "7z",
+            Self::Tar => "tar",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Format {
     Markup(Markup),
     Packed(Packing),
-    Zip,
-    Tar,
+    Archive(Container),
     Index,
     Empty,
     /// Declarations with no document.
@@ -56,11 +75,10 @@ pub(super) fn sniff(head: &[u8]) -> Format {
         [b'B', b'Z', b'h', b'1'..=b'9', ..] => Format::Packed(Packing::Bzip2),
         [0xFD, b'7', b'z', b'X', b'Z', 0, ..] => Format::Packed(Packing::Xz),
         [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => Format::Packed(Packing::Zstd),
-        [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Format::Zip,
+        [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Format::Archive(Container::Zip),
+        [b'7', b'z', 0xBC, 0xAF, 0x27, 0x1C, ..] => Format::Archive(Container::SevenZip),
         _ if head.starts_with(&INDEX_MAGIC) => Format::Index,
-        _ if is_tar(head) => Format::Tar,
-        // The reader says what to do about these.
-        _ if encoding::is_utf32(head) => Format::Markup(Markup::Other),
+        _ if is_tar(head) => Format::Archive(Container::Tar),
         _ => known_binary(head).map_or_else(|| sniff_text(head), Format::Other),
     }
 }
@@ -74,14 +92,13 @@ pub(super) fn is_tar(head: &[u8]) -> bool {
 }
 
 fn known_binary(head: &[u8]) -> Option<&'static str> {
-    const KINDS: [(&[u8], &str); 11] = [
+    const KINDS: [(&[u8], &str); 10] = [
         (b"%PDF", "a PDF"),
         (b"\x89PNG", "a PNG image"),
         (b"\xFF\xD8\xFF", "a JPEG image"),
         (b"GIF8", "a GIF image"),
         (b"PAR1", "a Parquet file"),
         (b"SQLite format", "an SQLite database"),
-        (b"7z\xBC\xAF", "a 7-Zip archive, which must be unpacked first"),
         (b"Rar!", "a RAR archive, which must be unpacked first"),
         (b"\xD0\xCF\x11\xE0", "an old Microsoft Office file"),
         (b"\x7FELF", "a program"),
@@ -91,8 +108,8 @@ fn known_binary(head: &[u8]) -> Option<&'static str> {
 }
 
 fn sniff_text(head: &[u8]) -> Format {
-    let (charset, mark) = encoding::evident(head).unwrap_or((encoding_rs::UTF_8, 0));
-    let text = charset.decode_without_bom_handling(&head[mark..]).0;
+    let (charset, mark) = Charset::evident(head).unwrap_or((Charset::UTF_8, 0));
+    let text = charset.decode(&head[mark..]).0;
     let text = text.trim_ascii_start();
     let first_line = text.lines().next().unwrap_or("");
     match text.bytes().next() {

@@ -33,6 +33,13 @@ pub(super) fn choose(format: Format, name: &str, reach: Reach, html: Html, mode:
     })
 }
 
+/// Whether a lenient reading takes this text for XML that has other text before its root.
+pub(super) fn has_late_root(format: Format, head: &[u8], name: &str, reach: Reach) -> bool {
+    let is_expected = extension(name) == "xml" || reach == Reach::Named;
+    let has_tag = head.windows(2).any(|pair| matches!(pair, [b'<', b'?' | b'!' | b'_' | b'a'..=b'z' | b'A'..=b'Z']));
+    is_expected && has_tag && matches!(format, Format::Other(kind) if kind.ends_with("text"))
+}
+
 /// In lower case, and from before that of any packing.
 fn extension(name: &str) -> String {
     let parts = name.rsplit(['/', '\\']).next().unwrap_or("").split('.').skip(1).map(str::to_ascii_lowercase);

@@ -1,7 +1,9 @@
 //! Lists the files of a folder or a glob, in order of name.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use super::pattern::{self, has_wildcard, is_hidden};
 use crate::error::{Error, ErrorKind, Problem};
 
 /// How a file came to be an input, which decides what happens if it is not XML.
@@ -16,6 +18,10 @@ pub(super) enum Reach {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Walk {
     pending: Vec<(PathBuf, Reach)>,
+    /// The folder that all of them lie in, if the input is a folder or a glob.
+    pub root: Option<Arc<Path>>,
+    /// The rest of a path that leads on into its one file.
+    pub member: Option<PathBuf>,
 }
 
 fn unreadable(path: &Path, error: &std::io::Error) -> Error {
@@ -26,36 +32,29 @@ fn unreadable(path: &Path, error: &std::io::Error) -> Error {
     problem.in_file(&path.display().to_string())
 }
 
-/// How many of a path's steps are `.` or `..`, not counting a `./` at its start.
-fn dot_steps(path: &Path) -> usize {
-    let text = path.to_string_lossy();
-    text.trim_start_matches("./").split(std::path::is_separator).filter(|step| matches!(*step, "." | "..")).count()
-}
-
 impl Walk {
-    /// A path that exists is taken as it is; any other with `*`, `?` or `[` is a glob.
+    /// A path that exists is taken as it is, and one that leads through a file names members of that. Any other with
+    /// `*`, `?` or `[` is a glob.
     pub fn new(path: &Path) -> Result<Self, Error> {
-        let Some(pattern) = path.to_str().filter(|text| text.contains(['*', '?', '[']) && !path.exists()) else {
-            return Ok(Self { pending: vec![(path.into(), Reach::Named)] });
-        };
-        let refused =
-            |message: String| Problem::new(ErrorKind::Io, message).remedy("check the pattern").in_file(pattern);
-        let settings = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
-        // On its own, a last `**` would match the folders and miss the files beside them.
-        let whole = if path.ends_with("**") { path.join("*") } else { path.into() };
-        let mut paths = glob::glob_with(&whole.to_string_lossy(), settings)
-            .map_err(|error| refused(format!("no such file, and not a proper pattern: {}", error.msg)))?
-            .map(|found| found.map_err(|error| unreadable(error.path(), error.error())))
-            .collect::<Result<Vec<_>, _>>()?;
-        // `.*` matches `.` and `..` too, which would bring in all the folder and the one above.
-        paths.retain(|found| dot_steps(found) <= dot_steps(path));
-        paths.sort();
-        // `**` matches a folder and also what is in it, which must not be read twice.
-        paths.dedup_by(|later, earlier| later.starts_with(earlier));
-        if paths.is_empty() {
+        let named = |path: &Path| Self { pending: vec![(path.into(), Reach::Named)], ..Self::default() };
+        if let Ok(about) = path.metadata() {
+            return Ok(Self { root: about.is_dir().then(|| path.into()), ..named(path) });
+        }
+        if let Some(file) = path.ancestors().skip(1).find(|outer| outer.is_file()) {
+            return Ok(Self { member: path.strip_prefix(file).ok().map(Path::to_owned), ..named(file) });
+        }
+        let text = path.to_string_lossy();
+        if !has_wildcard(&text) {
+            return Ok(named(path));
+        }
+        let refused = |message: String| Problem::new(ErrorKind::Io, message).remedy("check the pattern").in_file(&text);
+        let matches = pattern::expand(path)
+            .map_err(|error| refused(format!("no such file, and not a proper pattern: {}", error.msg)))?;
+        if matches.paths.is_empty() {
             return Err(refused("no file matches this pattern".into()));
         }
-        Ok(Self { pending: paths.into_iter().rev().map(|path| (path, Reach::Matched)).collect() })
+        let pending = matches.paths.into_iter().rev().map(|path| (path, Reach::Matched)).collect();
+        Ok(Self { pending, root: Some(matches.root.into()), member: None })
     }
 
     pub fn is_empty(&self) -> bool {
@@ -84,7 +83,7 @@ impl Iterator for Walk {
         loop {
             let (path, reach) = self.pending.pop()?;
             let contained = reach == Reach::Contained;
-            let hidden = || path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+            let hidden = || path.file_name().is_some_and(is_hidden);
             return Some(match path.metadata() {
                 Ok(data) if data.is_file() => Ok(Found::File(path, Some(data.len()), reach)),
                 Ok(data) if data.is_dir() && !(contained && (hidden() || path.is_symlink())) => match self.enter(&path)

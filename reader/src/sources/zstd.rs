@@ -5,7 +5,8 @@ use std::io::{self, BufRead, Read};
 use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
-use super::unpack::Gauge;
+use super::gauge::Gauge;
+use super::streams::has_another;
 
 /// Large dumps are often packed with `--long=31`.
 const LARGEST_WINDOW: u64 = if cfg!(target_pointer_width = "64") { 1 << 31 } else { 1 << 30 };
@@ -64,7 +65,7 @@ impl<R: BufRead> Read for Frames<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         loop {
             match &mut self.frame {
-                None if self.packed.0.fill_buf()?.is_empty() => return Ok(0),
+                None if !has_another(&mut self.packed.0, |byte| matches!(byte, 0x28 | 0x50..=0x5F))? => return Ok(0),
                 None => self.start_frame()?,
                 Some(frame) if frame.can_collect() > 0 => {
                     let count = frame.read(out)?;

@@ -86,14 +86,17 @@ impl<'a> Tokenizer<'a> {
     /// Checks character data, expands the entities that need it, and gives the part after the last of those.
     fn characters(&mut self, range: Range<usize>) -> Result<Run, Box<Fault>> {
         let (text, mut start, mut flags) = (self.text, range.start, 0);
+        let mut checked_to = start;
         for at in memchr::memchr2_iter(b'&', b']', &text.as_bytes()[range.clone()]).map(|len| range.start + len) {
             let checked = match text.as_bytes()[at..] {
+                // The second reference of a pair was checked with the first.
+                _ if at < checked_to => continue,
                 [b'&', ..] => self.expander.check(text, at),
                 [b']', b']', b'>', ..] => self.stray_cdata_end(at).map(|()| (at, None)),
                 _ => continue,
             };
-            if let Ok((_, None)) = checked {
-                flags = flag::DECODE;
+            if let Ok((end, None)) = checked {
+                (checked_to, flags) = (end, flag::DECODE);
                 continue;
             }
             self.flush(Run { range: start..at, flags });

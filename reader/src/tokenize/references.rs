@@ -80,7 +80,15 @@ impl<'a> Expander<'a> {
             Reference::Bare => self.repair(Repair::BareAmpersand, at, || {
                 Problem::malformed("a bare `&` starts no reference", "write `&amp;`, or let --lenient keep it as text")
             })?,
-            Reference::Illegal => self.repair(Repair::IllegalReference, at, || {
+            Reference::Control(_) if self.dtd.is_xml11 => {}
+            Reference::Pair(c) => self.repair(Repair::SurrogatePair, at, || {
+                let message = format!(
+                    "`{}` refers to the two halves of a character, which XML does not allow",
+                    brief(&text[at..end])
+                );
+                Problem::malformed(message, format!("write `&#x{:X};`, or let --lenient join them", u32::from(c)))
+            })?,
+            Reference::Illegal | Reference::Control(_) => self.repair(Repair::IllegalReference, at, || {
                 let message = format!("`{}` refers to a character that XML does not allow", brief(&text[at..end]));
                 Problem::malformed(message, "--lenient drops it")
             })?,

@@ -108,3 +108,22 @@ fn strict_forgives_nothing() {
         refused(read(xml, &in_mode(Mode::Strict)), &["in.xml:"]);
     }
 }
+
+#[test]
+fn references_to_the_halves_of_a_character_are_joined() {
+    let xml = format!("<a b='&#55357;&#56832;'>{}&#xD83D;x&#xDE00;</a>", "&#xD83D;&#xDE00;".repeat(20));
+    let (trace, warnings) = read(&xml, &in_mode(Mode::Lenient)).unwrap();
+    assert_eq!(trace, format!("(a @b=\"😀\" \"{}x\")", "😀".repeat(20)));
+    assert!(warnings[0].starts_with("dropped a reference to an illegal character (2 times"), "{warnings:?}");
+    assert!(warnings[1].contains("halves of one character (21 times"), "{warnings:?}");
+    refused(read(&xml, &in_mode(Mode::Default)), &["&#x1F600;", "--lenient"]);
+}
+
+#[test]
+fn text_outside_the_root_is_passed_over() {
+    let xml =
+        "Notice: one\n<!DOCTYPE a [<!ENTITY e 'long enough<!--c-->more'>]><a>&e;</a>two &e;<![CDATA[x]]><b/>three";
+    let (trace, warnings) = read(xml, &in_mode(Mode::Lenient)).unwrap();
+    assert_eq!(trace, r#"(a "long enough" !"c" "more") !"c" (b)"#);
+    assert_eq!(warnings[1], "passed over text outside the root element (3 times, first at line 1, column 1)");
+}

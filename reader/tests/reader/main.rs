@@ -1,5 +1,15 @@
 //! The reader, tested through its public interface.
 
+#[cfg(all(
+    feature = "gzip",
+    feature = "bzip2",
+    feature = "xz",
+    feature = "zstd",
+    feature = "zip",
+    feature = "tar",
+    feature = "7z"
+))]
+mod archives;
 mod dtd;
 mod encodings;
 mod faults;
@@ -7,6 +17,8 @@ mod generate;
 #[cfg(feature = "html")]
 mod html;
 mod limits;
+#[cfg(all(feature = "gzip", feature = "bzip2", feature = "xz", feature = "zstd", feature = "zip", feature = "tar"))]
+mod packed;
 mod properties;
 mod sources;
 mod stages;

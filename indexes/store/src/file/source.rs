@@ -14,7 +14,12 @@ impl SourceId {
     pub fn of_file(file: &Path) -> SourceId {
         const BASIS: u128 = 0x6c62272e07bb014262b821756295c58d;
         const PRIME: u128 = 1 << 88 | 0x13b;
-        let Ok(real) = file.canonicalize() else { return SourceId::NONE };
+        // The path of a member leads on through its archive.
+        let member = || {
+            let archive = file.ancestors().find(|outer| outer.is_file())?;
+            Some(archive.canonicalize().ok()?.join(file.strip_prefix(archive).ok()?))
+        };
+        let Some(real) = file.canonicalize().ok().or_else(member) else { return SourceId::NONE };
         let bytes = real.as_os_str().as_encoded_bytes().iter();
         SourceId(bytes.fold(BASIS, |hash, &byte| (hash ^ u128::from(byte)).wrapping_mul(PRIME)))
     }
