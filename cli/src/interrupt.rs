@@ -7,8 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use signal_hook::consts::SIGINT;
-use tempfile::TempDir;
-use twigdex::Progress;
+use twigdex::{DraftFolder, Progress};
 
 static FOLDERS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
@@ -38,17 +37,13 @@ fn folders() -> MutexGuard<'static, Vec<PathBuf>> {
 }
 
 /// A hidden folder in `parent` that goes, with all in it, when it is dropped or the process is told to stop.
-pub(crate) fn temporary_folder(parent: &Path) -> io::Result<TempDir> {
+pub(crate) fn temporary_folder(parent: &Path) -> io::Result<DraftFolder> {
     // The lock keeps the watcher waiting until the folder is on its list.
     let mut folders = folders();
     if folders.is_empty() {
         watch()?;
     }
-    let mut builder = tempfile::Builder::new();
-    // The file that a draft will replace may be private.
-    #[cfg(unix)]
-    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
-    let folder = builder.prefix(".twigdex-").tempdir_in(parent)?;
+    let folder = DraftFolder::new(parent)?;
     folders.push(folder.path().to_owned());
     Ok(folder)
 }

@@ -6,6 +6,7 @@ mod cli;
 mod commands;
 mod destination;
 mod failure;
+mod faults;
 mod interrupt;
 mod output;
 mod printer;
@@ -22,6 +23,10 @@ use output::Chart;
 
 fn main() -> ExitCode {
     allocator::keep_small_buffers();
+    faults::contained(run)
+}
+
+fn run() -> ExitCode {
     let done = match Cli::read().command {
         Command::Query { query, chart } => commands::query(&query, chart.map(|column| Chart { column })),
         Command::Shell(args) => commands::shell::run(&args),

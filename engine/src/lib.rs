@@ -20,6 +20,7 @@
 mod api;
 #[cfg(feature = "arrow")]
 mod arrow;
+mod damage;
 mod error;
 mod exec;
 mod group;
@@ -54,4 +55,6 @@ pub use error::{Error, ErrorKind, Result};
 pub use record::{Record, Schema};
 #[doc(hidden)]
 pub use thresholds::Thresholds;
+#[doc(hidden)]
+pub use twigdex_store::DraftFolder;
 pub use value::{Decimal, Value};

@@ -5,6 +5,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use parking_lot::Mutex;
 
+use crate::damage::Indexes;
+
 /// A folder of files with the same flaw would otherwise bury all else.
 const MOST_ABOUT_INPUT: usize = 50;
 
@@ -14,6 +16,7 @@ pub(crate) struct Notes {
     warnings: Mutex<BTreeMap<String, String>>,
     about_input: Mutex<Vec<String>>,
     skipped_numbers: AtomicU64,
+    pub(crate) indexes: Indexes,
 }
 
 impl Notes {

@@ -39,18 +39,10 @@ pub(crate) fn attach(segment: &Segment, wanted: &[Strategy], notes: &Notes) -> R
     if wanted.is_empty() {
         return Ok(None);
     }
-    let (table, mut built) = (segment.table()?, Vec::new());
+    // A bare copy is made only of a sound segment, which is then safe to build on.
+    let (bare, mut built) = (segment.with_attachments(&[])?, Vec::new());
     for (&structure, kind) in STORED.iter().zip(0..).filter(|(structure, _)| wanted.contains(structure)) {
-        let bytes = match structure {
-            Strategy::PreLevel => PreLevel::build(&table).map(|built| built.to_bytes()),
-            Strategy::Bird => Bird::build(&table).map(|built| built.to_bytes()),
-            Strategy::Dewey => Dewey::build(&table).map(|built| built.to_bytes()),
-            Strategy::RiTree => RiTree::build(&table).map(|built| built.to_bytes()),
-            Strategy::Proxy => ProxyIndex::build(&table).map(|built| built.to_bytes()),
-            Strategy::PathId => PathIndex::build(&table).map(|built| built.to_bytes()),
-            _ => ValueIndex::build(&table, &RowValues::of(segment)?).map(|built| built.to_bytes()),
-        };
-        match bytes {
+        match build(&bare, structure)? {
             Ok(bytes) => built.push((kind, bytes)),
             Err(error) => notes.warn(structure.name(), || {
                 format!(
@@ -60,7 +52,30 @@ pub(crate) fn attach(segment: &Segment, wanted: &[Strategy], notes: &Notes) -> R
             }),
         }
     }
-    Ok(Some(segment.with_attachments(&built)?))
+    Ok(Some(bare.with_attachments(&built)?))
+}
+
+fn build(segment: &Segment, structure: Strategy) -> Result<twigdex_labeling::Result<Vec<u8>>> {
+    let table = segment.table()?;
+    Ok(match structure {
+        Strategy::PreLevel => PreLevel::build(&table).map(|built| built.to_bytes()),
+        Strategy::Bird => Bird::build(&table).map(|built| built.to_bytes()),
+        Strategy::Dewey => Dewey::build(&table).map(|built| built.to_bytes()),
+        Strategy::RiTree => RiTree::build(&table).map(|built| built.to_bytes()),
+        Strategy::Proxy => ProxyIndex::build(&table).map(|built| built.to_bytes()),
+        Strategy::PathId => PathIndex::build(&table).map(|built| built.to_bytes()),
+        _ => ValueIndex::build(&table, &RowValues::of(segment)?).map(|built| built.to_bytes()),
+    })
+}
+
+/// Checks that the structures of a verified segment are those that its rows give.
+pub(crate) fn audit(segment: &Segment) -> Result<()> {
+    for structure in STORED {
+        if let Some(stored) = bytes(segment, structure) {
+            segment.require(build(segment, structure)?.is_ok_and(|built| built == stored))?;
+        }
+    }
+    Ok(())
 }
 
 /// Whether a segment has a structure.

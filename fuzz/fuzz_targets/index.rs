@@ -1,5 +1,5 @@
 //! Changes bytes of a small index. Left so, it must give an error or what it gave before. With its checksums mended,
-//! opening and verifying must not panic, and what they accept must be safe to walk.
+//! opening, verifying and walking must not panic or hang, and what `verify` accepts must walk without an error.
 
 #![no_main]
 
@@ -69,7 +69,14 @@ fn seal(bytes: &mut [u8], start: usize, length: usize, at: usize) -> Option<()> 
 
 /// Follows docs/index-format.md, as far as the bytes let it.
 fn mend_segments(bytes: &mut [u8], directory: usize, end: usize) -> Option<()> {
-    let mut at = directory.checked_add(4)?;
+    let (views, mut at) = (number(bytes, directory.checked_add(4)?, 4)?, directory + 8);
+    for _ in 0..views {
+        let strings = 2 + 2 * number(bytes, at + 4, 4)?;
+        at += 8;
+        for _ in 0..strings {
+            at += 4 + number(bytes, at, 4)?;
+        }
+    }
     while at < end {
         let (offset, length) = (number(bytes, at, 8)?, number(bytes, at + 8, 8)?);
         bytes.get(offset..)?.get(..length)?;
@@ -77,7 +84,7 @@ fn mend_segments(bytes: &mut [u8], directory: usize, end: usize) -> Option<()> {
             seal(bytes, offset + start, (length - start).min(4096), offset + length + start / 1024)?;
         }
         at += 24 + 4 * number(bytes, at + 20, 4)?;
-        at += 4 + 20 * number(bytes, at, 4)?;
+        at += 4 + 20 * number(bytes, at, 4)? + 24 * views;
     }
     Some(())
 }
@@ -103,9 +110,8 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         if let Ok(found) = open(&FILE, &bytes).and_then(|forest| walk(&forest)) {
             assert_eq!(&found, expected);
         }
-    } else if let Ok(forest) = mend(&mut bytes).map(|()| open(&FILE, &bytes)).unwrap()
-        && forest.verify().is_ok()
-    {
-        walk(&forest).unwrap();
+    } else if let Ok(forest) = mend(&mut bytes).map(|()| open(&FILE, &bytes)).unwrap() {
+        let walked = walk(&forest);
+        assert!(forest.verify().is_err() || walked.is_ok());
     }
 });

@@ -27,7 +27,7 @@ pub(crate) fn index(args: &IndexArgs) -> Result<()> {
     if !target.exists() {
         Naming::of(target).must_suit("an index", &["twx", "db"])?;
     }
-    // An append writes into the index itself, so even a kill leaves nothing beside it.
+    // An append writes into the index itself.
     let draft = (!(args.append && target.is_file())).then(|| Draft::beside(target)).transpose();
     let draft = draft.map_err(|error| cannot_write(target, error))?;
     let options = draft.iter().map(Draft::folder).fold(options, Options::draft_folder);

@@ -4,7 +4,7 @@ use std::fs::{self, File, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use tempfile::TempDir;
+use twigdex::DraftFolder;
 
 use crate::interrupt;
 
@@ -13,7 +13,7 @@ const MOST_LINKS: usize = 40;
 
 /// A file in the making, in a hidden folder beside its target.
 pub(crate) struct Draft {
-    folder: TempDir,
+    folder: DraftFolder,
     target: PathBuf,
 }
 

@@ -91,3 +91,42 @@ fn a_link_and_its_permissions_survive() {
     assert_eq!((place.read("real.txt").as_str(), link.is_symlink()), ("1\n", true));
     assert_eq!(real.metadata().unwrap().permissions().mode() & 0o777, 0o600);
 }
+
+#[cfg(unix)]
+#[test]
+fn the_next_write_removes_the_folder_of_a_killed_build_and_not_of_a_live_one() {
+    let place = Place::new();
+    let start = |name| {
+        let mut child = place.command(&["index", "-", "-o", name]).spawn().unwrap();
+        // More than a pipe holds, so the child is at work when this returns.
+        child.stdin.as_mut().unwrap().write_all(many_rows(20_000).as_bytes()).unwrap();
+        child
+    };
+    let hidden = || place.files().iter().filter(|name| name.starts_with(".twigdex-")).count();
+    let (mut killed, mut live) = (start("killed.twx"), start("live.twx"));
+    killed.kill().and_then(|()| killed.wait()).unwrap();
+    assert_eq!(hidden(), 2);
+    place.run(&["index", "shop.xml", "-o", "shop.twx"]).answer();
+    assert_eq!(hidden(), 1);
+    live.stdin.take().unwrap().write_all(b"</t>").unwrap();
+    assert!(live.wait().unwrap().success());
+    assert_eq!(place.files(), ["live.twx", "shop.twx", "shop.xml"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn copying_over_an_index_during_a_query_ends_it_with_a_message() {
+    use std::io::Read;
+
+    let place = Place::new().with("in.xml", many_rows(60_000) + "</t>");
+    place.run(&["index", "in.xml", "-o", "in.twx"]).answer();
+    place.run(&["index", "shop.xml", "-o", "shop.twx"]).answer();
+    let mut child = place.command(&["query", "//r", "in.twx"]).spawn().unwrap();
+    // Its answer is far more than a pipe holds, so it waits in the middle of the index.
+    child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+    fs::copy(place.0.path().join("shop.twx"), place.0.path().join("in.twx")).unwrap();
+    let ended = child.wait_with_output().unwrap();
+    let message = String::from_utf8_lossy(&ended.stderr);
+    assert_eq!(ended.status.code(), Some(1), "{message}");
+    assert!(message.contains("overwritten or cut short while it was open") && !message.contains("panic"), "{message}");
+}

@@ -32,6 +32,8 @@ pub fn index(inputs: impl IntoIterator<Item = Input>, file: impl AsRef<Path>, op
 /// A file or an archive that the index already holds, under any spelling of its path, loses its older documents. A
 /// stream is always added. New segments get the structures that the index has, and its views stay current. Queries can
 /// run meanwhile, and see the index as it was when they began; a second writer is refused.
+///
+/// Once a third of the file is dead space, it is replaced by a copy without that.
 pub fn append(inputs: impl IntoIterator<Item = Input>, file: impl AsRef<Path>, options: &Options) -> Result<Report> {
     let (inputs, file): (Vec<Input>, _) = (inputs.into_iter().collect(), file.as_ref());
     let target = target(&inputs, file)?;

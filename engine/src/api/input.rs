@@ -53,7 +53,7 @@ impl Input {
     fn stored(&self) -> Option<Result<Forest>> {
         match &self.0 {
             Origin::Path(path) if twigdex_store::is_index(path) => Some(Forest::open(path).map_err(Error::from)),
-            Origin::Loaded(forest) => Some(Ok(forest.clone())),
+            Origin::Loaded(forest) => Some(forest.check_still_sound().map(|()| forest.clone()).map_err(Error::from)),
             _ => None,
         }
     }

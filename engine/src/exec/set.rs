@@ -161,6 +161,7 @@ impl Part {
             let (column, mut at) = (segment.column_rows(path)?, 0);
             for row in &mut rows {
                 at = seek(column, at, *row);
+                segment.require((at as usize) < column.len() && column.get(at as usize) == *row)?;
                 *row = at;
             }
             strands.push(Strand { path, picks: Picks::List(rows) });

@@ -81,7 +81,7 @@ impl Session<'_> {
             source: OnceLock::new(),
             plan: OnceLock::new(),
         };
-        work(&session).map_err(|error| error.in_query(&module.text))
+        notes.indexes.guard(|| work(&session)).map_err(|error| error.in_query(&module.text))
     }
 
     pub(crate) fn run(&self, inputs: Inputs, sink: &mut dyn Sink) -> Result<()> {

@@ -96,15 +96,15 @@ impl<'a> Scan<'a> {
         work: impl Fn(u64, Forest) -> Result<T> + Sync,
         mut take: impl FnMut(T) -> Result<ControlFlow<()>> + Send,
     ) -> Result<bool> {
-        let flow = match inputs {
-            Inputs::None => ControlFlow::Continue(()),
-            Inputs::Stored(forest) => take(work(0, forest)?)?,
+        let flow = self.notes.indexes.guard(|| match inputs {
+            Inputs::None => Ok(ControlFlow::Continue(())),
+            Inputs::Stored(forest) => self.notes.indexes.watch(&forest).and_then(|()| take(work(0, forest)?)),
             Inputs::Raw(sources, size) => {
                 let threads = size
                     .map_or(self.threads, |size| self.threads.min(size as usize / (self.piece_bytes / 16).max(1) + 1));
-                self.run_raw(sources, threads, &work, take)?
+                self.run_raw(sources, threads, &work, take)
             }
-        };
+        })?;
         self.options.progress.check().map(|()| flow.is_continue())
     }
 
@@ -205,6 +205,7 @@ impl<'a> Scan<'a> {
                 serial.cutter.add(Arc::new(chunk)).inspect(|_| serial.watch.cut())
             }
             Job::Index(forest) => {
+                self.notes.indexes.watch(&forest)?;
                 self.names.map_or(Ok(()), |names| names.see_forest(&forest))?;
                 return Ok(Part::Index(forest));
             }

@@ -95,7 +95,7 @@ pub fn list(index: impl AsRef<Path>) -> Result<Vec<View>> {
     Forest::open(existing(index.as_ref())?)?.views().into_iter().map(describe).collect()
 }
 
-/// Drops a view from an index. Its bytes stay in the file until the index is built again.
+/// Drops a view from an index. Its bytes stay in the file until enough of that is dead space.
 pub fn remove(index: impl AsRef<Path>, name: &str, options: &Options) -> Result<()> {
     let mut writer = writer(index.as_ref(), options)?;
     if !writer.drop_view(name) {

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+pub(crate) type Result<T> = std::result::Result<T, StoreError>;
+
 /// An index that cannot be read or written.
 #[derive(Clone, Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -22,6 +24,9 @@ pub enum StoreError {
     /// The answer of a view is damaged. The rest of the index may be sound.
     #[error("{file} is damaged: the view {name} {what}; drop it with `twigdex view drop`, and add it again")]
     DamagedView { file: String, name: String, what: &'static str },
+    /// Something other than a writer of indexes has changed the file in place.
+    #[error("{file} was overwritten or cut short while it was open; open it again, and replace an index by renaming")]
+    Overwritten { file: String },
     /// A writer was to commit before it had the answers of all views.
     #[error("{file} was left as it is, because its views would not have been current")]
     StaleViews { file: String },

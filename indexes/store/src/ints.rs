@@ -33,6 +33,24 @@ macro_rules! with_entries {
     };
 }
 
+/// The same with entries of their own width, so that a loop over them takes as many at a time as fit a vector.
+macro_rules! with_narrow_entries {
+    ($slice:expr, $entries:ident => $body:expr) => {
+        match $slice.shift {
+            0 => with_narrow_entries!(u8, $slice, $entries => $body),
+            1 => with_narrow_entries!(u16, $slice, $entries => $body),
+            2 => with_narrow_entries!(u32, $slice, $entries => $body),
+            _ => with_narrow_entries!(u64, $slice, $entries => $body),
+        }
+    };
+    ($width:ty, $slice:expr, $entries:ident => $body:expr) => {{
+        let $entries = |from: usize| {
+            $slice.bytes.as_chunks().0.get(from..).unwrap_or(&[]).iter().map(|&entry| <$width>::from_le_bytes(entry))
+        };
+        $body
+    }};
+}
+
 impl<'a> IntSlice<'a> {
     #[inline]
     pub(crate) fn new(bytes: &'a [u8], shift: u8) -> IntSlice<'a> {
@@ -92,6 +110,25 @@ impl<'a> IntSlice<'a> {
             if self.get(middle) < value { low = middle + 1 } else { high = middle }
         }
         low
+    }
+
+    // These three never stop early, which lets the compiler use vectors.
+
+    #[allow(clippy::useless_conversion)] // It is useless for one width only.
+    pub(crate) fn lies_within(&self, range: Range<u32>) -> bool {
+        let (least, most) = with_narrow_entries!(self, entries => {
+            let (least, most) = entries(0).fold((!0, 0), |(least, most), entry| (entry.min(least), entry.max(most)));
+            (u64::from(least), u64::from(most))
+        });
+        self.is_empty() || (u64::from(range.start) <= least && most < u64::from(range.end))
+    }
+
+    pub(crate) fn rises(&self) -> bool {
+        with_narrow_entries!(self, entries => entries(0).zip(entries(1)).fold(true, |all, (one, next)| all & (one < next)))
+    }
+
+    pub(crate) fn never_falls(&self) -> bool {
+        with_narrow_entries!(self, entries => entries(0).zip(entries(1)).fold(true, |all, (one, next)| all & (one <= next)))
     }
 
     pub(crate) fn bytes(&self) -> &'a [u8] {

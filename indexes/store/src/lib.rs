@@ -34,11 +34,12 @@ mod segment;
 pub use builder::SegmentBuilder;
 pub use error::StoreError;
 pub use file::{
-    FORMAT_VERSION, IndexWriter, MAGIC, Probe, SourceId, SpillFile, Step, ViewAnswer, ViewDefinition, is_index,
+    DraftFolder, FORMAT_VERSION, IndexWriter, MAGIC, Probe, SourceId, SpillFile, Step, ViewAnswer, ViewDefinition,
+    is_index,
 };
 pub use forest::{Forest, Markup, Node};
 pub use ints::IntSlice;
 pub use number::Number;
 pub use segment::{Dictionary, Name, NameId, NodeTable, PathEntry, PathId, Profile, Segment, Summary};
 
-pub(crate) type Result<T> = std::result::Result<T, StoreError>;
+pub(crate) use error::Result;

@@ -5,8 +5,10 @@ mod cancelling;
 mod collections;
 mod crashes;
 mod damage;
+mod forgery;
 mod formats;
 mod limits;
+mod space;
 mod views;
 
 use std::path::{Path, PathBuf};

@@ -78,7 +78,7 @@ impl Default for SegmentBuilder {
 
 impl SegmentBuilder {
     /// The most rows that a segment can have. The caller cuts before that.
-    pub const MAX_ROWS: usize = 1 << 30;
+    pub const MAX_ROWS: usize = crate::segment::layout::MAX_ROWS;
 
     /// An empty builder.
     pub fn new() -> SegmentBuilder {

@@ -41,6 +41,11 @@ impl Entry {
     pub(super) fn end(&self) -> Option<u64> {
         self.offset.checked_add(self.length)?.checked_add(checksums_length(self.length))
     }
+
+    /// With its checksums.
+    pub(super) fn stored_length(&self) -> u64 {
+        self.length + checksums_length(self.length)
+    }
 }
 
 /// Says which directory is current.
@@ -53,6 +58,15 @@ pub(super) struct Commit {
 }
 
 impl Commit {
+    pub(super) fn of(directory: &[u8], offset: u64, generation: u64) -> Commit {
+        Commit { generation, offset, length: directory.len() as u64, checksum: crc32fast::hash(directory) }
+    }
+
+    /// The length of the file's content.
+    pub(super) fn end(&self) -> u64 {
+        self.offset + self.length
+    }
+
     pub(super) fn encode(&self) -> Vec<u8> {
         let mut out: Vec<u8> =
             [self.generation, self.offset, self.length].into_iter().flat_map(u64::to_le_bytes).collect();
@@ -155,7 +169,11 @@ fn decode(mut fields: Fields<'_>, data_end: u64) -> Option<Directory> {
         left_open = depth;
         entries.push(entry);
     }
-    (left_open == 1).then_some(Directory { attachments, views, entries })
+    // Were segments to share bytes, a small file could hold any amount of work.
+    let mut places: Vec<_> = entries.iter().map(|entry| (entry.offset, entry.stored_length())).collect();
+    places.sort_unstable();
+    let are_apart = places.is_sorted_by(|before, after| before.0 + before.1 <= after.0);
+    (left_open == 1 && are_apart).then_some(Directory { attachments, views, entries })
 }
 
 struct Fields<'a>(&'a [u8]);

@@ -1,9 +1,13 @@
 //! The `.twx` file: a header, segments with their checksums, the answers of views, and a directory.
 
+mod compact;
 mod directory;
 mod disk;
+mod draft;
+mod drafts;
 mod source;
 mod spill;
+mod stamp;
 mod view;
 mod writer;
 
@@ -17,8 +21,10 @@ use bytes::Bytes;
 use self::directory::{Commit, Directory, Entry, HEADER_LENGTH};
 pub use self::directory::{FORMAT_VERSION, MAGIC};
 pub use self::disk::{Probe, Step};
+pub use self::drafts::DraftFolder;
 pub use self::source::SourceId;
 pub use self::spill::SpillFile;
+use self::stamp::Stamp;
 pub use self::view::{ViewAnswer, ViewDefinition};
 pub use self::writer::IndexWriter;
 use crate::forest::Piece;
@@ -30,9 +36,13 @@ use crate::{Result, Segment, StoreError};
 pub(crate) struct Stored {
     file: Arc<str>,
     map: Bytes,
+    /// Only for a reader, which has no lock.
+    opened: Option<Arc<(Stamp, Commit)>>,
     pub(crate) entry: Entry,
     pub(crate) views: Arc<[ViewDefinition]>,
     decoded: OnceLock<Result<Segment>>,
+    /// The checksum of its checksums, as they were when it was decoded.
+    digest: OnceLock<u32>,
 }
 
 impl Stored {
@@ -76,10 +86,31 @@ impl Stored {
 
     fn decode(&self) -> Result<Segment> {
         let Entry { offset, length, ref edges, .. } = self.entry;
-        let (start, end) = (offset as usize, (offset + length) as usize);
-        let (bytes, checksums) =
-            (self.map.slice(start..end), self.map.slice(end..end + checksums_length(length) as usize));
+        let (bytes, checksums) = (self.map.slice(offset as usize..(offset + length) as usize), self.checksums());
+        self.digest.get_or_init(|| crc32fast::hash(&checksums));
         Segment::decode(bytes.clone(), edges.clone(), Some(Guard::new(self.file.clone(), offset, bytes, checksums)))
+    }
+
+    fn checksums(&self) -> Bytes {
+        let start = (self.entry.offset + self.entry.length) as usize;
+        self.map.slice(start..start + checksums_length(self.entry.length) as usize)
+    }
+
+    pub(crate) fn shares_file(&self, other: &Stored) -> bool {
+        Arc::ptr_eq(&self.file, &other.file)
+    }
+
+    /// For some segments of one file. An append touches the file too, but leaves the old directory and segments alone.
+    pub(crate) fn check_still_sound(all: &[&Stored]) -> Result<()> {
+        let Stored { file, map, opened, .. } = all[0];
+        let is_same = |own: &&Stored| own.digest.get().is_none_or(|&old| old == crc32fast::hash(&own.checksums()));
+        if let Some((stamp, commit)) = opened.as_deref()
+            && let Some(length) = stamp.length_if_touched()
+            && !(length >= commit.end() && directory::read(file, map, *commit).is_ok() && all.iter().all(is_same))
+        {
+            return Err(StoreError::Overwritten { file: file.to_string() });
+        }
+        all.iter().filter_map(|own| own.decoded.get()?.as_ref().ok()).try_for_each(Segment::check_nothing_strayed)
     }
 }
 
@@ -91,8 +122,9 @@ pub fn is_index(file: &Path) -> bool {
 
 pub(crate) fn open(path: &Path) -> Result<Vec<Piece>> {
     let file = File::open(path).map_err(StoreError::io(path))?;
-    let (map, _, directory) = read(path, &file)?;
-    Ok(pieces(path, &map, directory.entries, &directory.views))
+    let stamp = Stamp::of(path, &file).map_err(StoreError::io(path))?;
+    let (map, commit, directory) = read(path, &file)?;
+    Ok(watched_pieces(path, &map, directory.entries, &directory.views, Some(Arc::new((stamp, commit)))))
 }
 
 /// Reads the header before mapping, so that the map holds all that the header names even during an append.
@@ -106,10 +138,27 @@ fn read(path: &Path, file: &File) -> Result<(Bytes, Commit, Directory)> {
 }
 
 fn pieces(path: &Path, map: &Bytes, entries: Vec<Entry>, views: &[ViewDefinition]) -> Vec<Piece> {
+    watched_pieces(path, map, entries, views, None)
+}
+
+fn watched_pieces(
+    path: &Path,
+    map: &Bytes,
+    entries: Vec<Entry>,
+    views: &[ViewDefinition],
+    opened: Option<Arc<(Stamp, Commit)>>,
+) -> Vec<Piece> {
     let views: Arc<[ViewDefinition]> = views.into();
     let file: Arc<str> = path.display().to_string().into();
-    let stored =
-        |entry| Stored { file: file.clone(), map: map.clone(), entry, views: views.clone(), decoded: OnceLock::new() };
+    let stored = |entry| Stored {
+        file: file.clone(),
+        map: map.clone(),
+        entry,
+        views: views.clone(),
+        opened: opened.clone(),
+        decoded: OnceLock::new(),
+        digest: OnceLock::new(),
+    };
     entries.into_iter().map(|entry| Piece::Stored(Arc::new(stored(entry)))).collect()
 }
 

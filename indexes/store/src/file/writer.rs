@@ -1,19 +1,24 @@
 //! Writes an index, or adds to one, so that the old one stays whole until the new one is.
 
 use std::collections::HashSet;
-use std::fs::File;
 use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use tempfile::{NamedTempFile, TempPath};
-
+use super::compact;
 use super::directory::{self, COMMIT_PLACES, Commit, Directory, Entry, HEADER_LENGTH};
 use super::disk::{Disk, Probe};
+use super::draft::Draft;
+use super::drafts::{self, folder_of};
 use super::source::{self, SourceId};
 use super::view::{self, Kept, ViewAnswer, ViewDefinition};
 use crate::segment::guard::checksums;
 use crate::{Forest, Result, Segment, StoreError};
+
+/// A segment of whole documents is small below this many bytes.
+const SMALL: u64 = 64 << 10;
+/// This many small segments in a row are gathered, into segments of at most this many times [`SMALL`].
+const CROWD: usize = 16;
 
 /// Lays segments into an index file. Dropped without [`commit`](Self::commit), it changes nothing.
 ///
@@ -30,7 +35,7 @@ pub struct IndexWriter {
 #[derive(Debug)]
 enum Work {
     /// A new file, and the lock on the one that it is to replace.
-    Draft(TempPath, Option<Disk>),
+    Draft(Draft, Option<Disk>),
     /// The file itself, with the state that it was found in.
     Append(Commit, Forest),
     /// Readers may have seen the new state, so nothing can be taken back.
@@ -38,37 +43,21 @@ enum Work {
 }
 
 impl IndexWriter {
-    /// Starts a new index, in a temporary file beside `path`, or in `drafts`, a folder on the same file system.
+    /// Starts a new index, in a hidden folder beside `path`, or in `drafts`, a folder on the same file system.
     pub fn create(path: &Path, drafts: Option<&Path>) -> Result<IndexWriter> {
         let replaced = Disk::lock(path, false)?;
-        // Unlike tempfile's own way of opening, this gives the permissions of an ordinary new file.
-        let open = |draft: &Path| File::options().read(true).write(true).create_new(true).open(draft);
-        let folder = drafts.unwrap_or(folder_of(path));
-        let draft = tempfile::Builder::new().prefix(".twigdex-").suffix(".part").make_in(folder, open);
-        let (file, draft) = draft.map(NamedTempFile::into_parts).map_err(StoreError::io(path))?;
-        if let Some(old) = replaced.as_ref().and_then(|old| old.file.metadata().ok()) {
-            // Only root may give a file away, and others only to their own groups.
-            #[cfg(unix)]
-            {
-                use std::os::unix::fs::{MetadataExt, fchown};
-                let _ =
-                    fchown(&file, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(&file, None, Some(old.gid())));
-            }
-            // Some file systems have no permissions to keep.
-            let _ = file.set_permissions(old.permissions());
-        }
-        let mut disk = Disk::new(file);
-        disk.write(0, &directory::header()).map_err(StoreError::io(path))?;
+        let (draft, disk) = Draft::new(path, drafts, replaced.as_ref()).map_err(StoreError::io(path))?;
         let (work, length) = (Work::Draft(draft, replaced), HEADER_LENGTH as u64);
         Ok(IndexWriter { path: path.to_owned(), disk, work, directory: Directory::default(), length })
     }
 
-    /// Starts to add to the index at `path`, and first tidies up after any append that did not end.
+    /// Starts to add to the index at `path`, and first tidies up after any writer that did not end.
     pub fn append(path: &Path, probe: Option<Probe>) -> Result<IndexWriter> {
         let mut disk = Disk::lock(path, true)?.ok_or_else(|| StoreError::io(path)(io::ErrorKind::NotFound.into()))?;
         disk.probe = probe;
+        drafts::remove_abandoned(folder_of(&path.canonicalize().map_err(StoreError::io(path))?));
         let (map, commit, directory) = super::read(path, &disk.file)?;
-        let (record, length) = (commit.encode(), commit.offset + commit.length);
+        let (record, length) = (commit.encode(), commit.end());
         let stale: Vec<usize> = COMMIT_PLACES.into_iter().filter(|&place| !map[place..].starts_with(&record)).collect();
         // Windows cannot shorten a file while it is mapped.
         let has_tail = map.len() as u64 > length;
@@ -110,7 +99,8 @@ impl IndexWriter {
 
     /// Drops the older documents of every source that was pushed, and counts them. Call it once, after the last push.
     ///
-    /// A segment that they share with others is written anew, after `complete` has given it its attachments.
+    /// A segment that they share with others is written anew, after `complete` has given it its attachments. So are
+    /// the small segments that many small appends leave, gathered into one.
     pub fn drop_replaced<E: From<StoreError>>(
         &mut self,
         complete: impl Fn(Segment) -> std::result::Result<Segment, E>,
@@ -127,14 +117,24 @@ impl IndexWriter {
             let keep: Vec<bool> = continued.into_iter().chain(sources.iter().map(stays)).collect();
             last_stays = keep.last().copied().unwrap_or(last_stays);
             dropped += sources.iter().filter(|source| !stays(source)).count() as u64;
-            if !keep.contains(&false) {
-                kept.push(entry.clone());
-            } else if keep.contains(&true) {
+            if keep.contains(&true) || keep.is_empty() {
                 sources.retain(stays);
-                kept.push(self.write(&complete(old.retain(number, &keep)?)?, &sources)?);
+                kept.push(Remnant { number, entry, keep, sources });
             }
         }
-        self.directory.entries = [&kept, newer].concat();
+        let mut all = Vec::new();
+        for batch in batches(&kept) {
+            let entry = match batch {
+                [alone] if !alone.keep.contains(&false) => alone.entry.clone(),
+                _ => {
+                    let segment = old.retain(batch.iter().map(|remnant| (remnant.number, &remnant.keep[..])))?;
+                    let sources: Vec<_> = batch.iter().flat_map(|remnant| &remnant.sources).copied().collect();
+                    self.write(&complete(segment)?, &sources)?
+                }
+            };
+            all.push(entry);
+        }
+        self.directory.entries = [&all, newer].concat();
         Ok(dropped)
     }
 
@@ -201,14 +201,15 @@ impl IndexWriter {
     }
 
     /// Writes the directory, waits for the disk, and makes the new state the index. Returns the file's length.
+    ///
+    /// If a third of the file is then dead space, it is replaced by a copy without that.
     pub fn commit(mut self) -> Result<u64> {
         if self.directory.entries.iter().flat_map(|entry| &entry.answers).any(Option::is_none) {
             return Err(StoreError::StaleViews { file: self.path.display().to_string() });
         }
         let bytes = directory::encode(&self.directory);
         let generation = if let Work::Append(old, _) = &self.work { old.generation.saturating_add(1) } else { 1 };
-        let commit =
-            Commit { generation, offset: self.length, length: bytes.len() as u64, checksum: crc32fast::hash(&bytes) };
+        let commit = Commit::of(&bytes, self.length, generation);
         self.disk.write(commit.offset, &bytes).and_then(|()| self.disk.sync()).map_err(StoreError::io(&self.path))?;
 
         let (work, record) = (std::mem::replace(&mut self.work, Work::Published), commit.encode());
@@ -219,9 +220,15 @@ impl IndexWriter {
         // An append has happened by now, and to report a failure would invite a second. The next one makes the copy.
         if let Work::Draft(draft, replaced) = work {
             copied.map_err(StoreError::io(&self.path))?;
-            put_in_place(draft, &self.path, replaced)?;
+            let replaces = replaced.is_some();
+            // Windows cannot replace a file while it is open.
+            let _lock = replaced.filter(|_| !cfg!(windows));
+            draft.put_in_place(&self.path, replaces)?;
+        } else if copied.is_ok() && compact::is_due(&self.directory, commit) {
+            let directory = std::mem::take(&mut self.directory);
+            return Ok(compact::compact(&self.path, &self.disk, directory, generation).unwrap_or(commit.end()));
         }
-        Ok(commit.offset + commit.length)
+        Ok(commit.end())
     }
 }
 
@@ -229,7 +236,7 @@ impl Drop for IndexWriter {
     fn drop(&mut self) {
         if let Work::Append(old, _) = &self.work {
             // This only gives back space. If it fails, the next append does it.
-            let _ = self.disk.truncate(old.offset + old.length);
+            let _ = self.disk.truncate(old.end());
         }
     }
 }
@@ -248,29 +255,29 @@ fn unanswered(entries: &[Entry], view: usize) -> Vec<Range<usize>> {
     stretches
 }
 
-fn put_in_place(draft: TempPath, path: &Path, replaced: Option<Disk>) -> Result<()> {
-    let renamed = match replaced {
-        Some(lock) => {
-            // Windows cannot replace a file while it is open.
-            if cfg!(windows) {
-                drop(lock);
-            }
-            draft.persist(path)
-        }
-        None => match draft.persist_noclobber(path) {
-            Err(failed) if failed.error.kind() == io::ErrorKind::AlreadyExists => return Err(StoreError::busy(path)),
-            // Not every file system can rename on a condition.
-            tried => tried.or_else(|failed| failed.path.persist(path)),
-        },
-    };
-    renamed.map_err(|failed| StoreError::io(path)(failed.error))?;
-    // Not every system can sync a folder.
-    let _ = File::open(folder_of(path)).and_then(|folder| folder.sync_all());
-    Ok(())
+/// An older segment that keeps some or all of its documents.
+struct Remnant<'a> {
+    number: usize,
+    entry: &'a Entry,
+    /// For each of its documents, a continued one included.
+    keep: Vec<bool>,
+    sources: Vec<SourceId>,
 }
 
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+/// The remnants that are to make up each segment. All but crowds of small ones stand alone.
+fn batches<'a>(remnants: &'a [Remnant<'a>]) -> impl Iterator<Item = &'a [Remnant<'a>]> {
+    let is_small = |Remnant { entry, .. }: &Remnant<'_>| {
+        entry.length < SMALL && entry.edges.repeated == 1 && entry.edges.open.len() == 1
+    };
+    remnants.chunk_by(move |before, after| is_small(before) && is_small(after)).flat_map(|row| {
+        let (is_crowd, mut bytes) = (row.len() >= CROWD, 0);
+        row.split_inclusive(move |remnant| {
+            bytes += remnant.entry.length;
+            let is_full = !is_crowd || bytes >= SMALL * (CROWD as u64 - 1);
+            bytes = if is_full { 0 } else { bytes };
+            is_full
+        })
+    })
 }
 
 /// Writes a segment and its checksums at `length`, the end of the file's content.

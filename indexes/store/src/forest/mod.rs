@@ -175,4 +175,17 @@ impl Forest {
     pub fn verify(&self) -> Result<()> {
         self.0.pieces.iter().try_for_each(Piece::verify)
     }
+
+    pub(crate) fn verify_segment(&self, segment: usize) -> Result<()> {
+        self.0.pieces[segment].verify()
+    }
+
+    /// Fails if what has been read of it cannot be trusted: a file was overwritten or cut short since it was opened, or
+    /// a node's value was found to lie outside its segment. It costs a `stat` for each file.
+    ///
+    /// Reading a map whose file has been cut short raises `SIGBUS`, so call this before a forest is used again.
+    pub fn check_still_sound(&self) -> Result<()> {
+        let stored: Vec<&Stored> = self.0.pieces.iter().filter_map(Piece::stored).collect();
+        stored.chunk_by(|one, other| one.shares_file(other)).try_for_each(Stored::check_still_sound)
+    }
 }

@@ -1,4 +1,4 @@
-//! Copies a segment without some of its documents.
+//! Copies documents from some segments into a new one.
 
 use twigdex_labeling::NodeKind;
 
@@ -7,19 +7,23 @@ use super::node::Checked;
 use crate::{NameId, PathId, Result, Segment, SegmentBuilder};
 
 impl Forest {
-    /// A segment with only the documents for which `keep` is true, a continued one included, and no attachments.
-    pub(crate) fn retain(&self, number: usize, keep: &[bool]) -> Result<Segment> {
-        self.0.pieces[number].verify()?;
-        let home = self.checked(number)?;
-        let mut copier = Copier { home, builder: SegmentBuilder::new(), names: Vec::new(), open: Vec::new() };
-        copier.names.resize(home.segment.summary().name_ids().count(), None);
-        let documents = std::iter::successors(Some(1), |&row| (row < home.table.rows()).then(|| home.last(row) + 1));
-        for (document, _) in documents.zip(keep).filter(|(_, keep)| **keep) {
-            (document..=home.last(document)).for_each(|row| copier.row(row));
-            let is_left_open = home.segment.left_open().get(1) == Some(&document);
-            copier.close_to(if is_left_open { home.segment.left_open().len() - 1 } else { 0 });
+    /// One segment, without attachments, of the documents of some that are marked to be kept, a continued one included.
+    /// Only the first may continue a document, and only the last leave one open.
+    pub(crate) fn retain<'a>(&self, segments: impl Iterator<Item = (usize, &'a [bool])>) -> Result<Segment> {
+        let mut builder = SegmentBuilder::new();
+        for (number, keep) in segments {
+            self.verify_segment(number)?;
+            let home = self.checked(number)?;
+            let names = vec![None; home.segment.summary().name_ids().count()];
+            let mut copier = Copier { home, builder: &mut builder, names, open: Vec::new() };
+            let next = |&row: &u32| (row < home.table.rows()).then(|| home.last(row) + 1);
+            for (document, _) in std::iter::successors(Some(1), next).zip(keep).filter(|(_, keep)| **keep) {
+                (document..=home.last(document)).for_each(|row| copier.row(row));
+                let is_left_open = home.segment.left_open().get(1) == Some(&document);
+                copier.close_to(if is_left_open { home.segment.left_open().len() - 1 } else { 0 });
+            }
         }
-        Ok(copier.builder.finish())
+        Ok(builder.finish())
     }
 }
 
@@ -38,7 +42,7 @@ impl Segment {
 
 struct Copier<'a> {
     home: Checked<'a>,
-    builder: SegmentBuilder,
+    builder: &'a mut SegmentBuilder,
     /// The new number of each name that has been used. The others must not linger in the summary.
     names: Vec<Option<NameId>>,
     /// For each open node, its text if it is a leaf.

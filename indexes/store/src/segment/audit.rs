@@ -12,32 +12,27 @@ impl Segment {
         let text = self.section(Part::ValueText).bytes();
         let is_text = |code| text.get(ends.get_wide(code - 1) as usize..ends.get_wide(code) as usize);
         (1..ends.len()).all(|code| is_text(code).is_some_and(|value| std::str::from_utf8(value).is_ok()))
-            && self.summary_is_sound()
-            && self.byte_arrays_are_sound()
+            && self.top_row_is_bare()
             && self.columns_agree()
             && self.sizes_are_stored()
             && self.is_tree()
+            && self.holders_agree()
     }
 
-    /// The paths are in preorder and all have rows, and only attributes are IDs.
-    fn summary_is_sound(&self) -> bool {
-        let summary = &self.summary;
-        let last = |path: PathId| path.0 + summary.path(path).below;
-        summary.path(PathId::ROOT).kind == NodeKind::Document
-            && summary
-                .paths()
-                .iter()
-                .zip(0..)
-                .all(|(entry, path)| entry.count > 0 && last(PathId(path)) <= last(entry.parent))
-            && summary.name_ids().all(|name| !summary.is_id(name) || summary.kind(name) == NodeKind::Attribute)
+    /// Row 0 has no parent and no indentation.
+    fn top_row_is_bare(&self) -> bool {
+        [Part::RowParent, Part::RowIndent].iter().all(|&part| self.section(part).bytes()[0] == 0)
     }
 
-    /// They have one byte for each row, and row 0 has no parent and no indentation.
-    fn byte_arrays_are_sound(&self) -> bool {
-        let [sizes, parents, indents] =
-            [Part::RowSize, Part::RowParent, Part::RowIndent].map(|part| self.section(part).bytes());
-        let rows = self.section(Part::RowPath).ints().len();
-        [sizes, parents, indents].iter().all(|bytes| bytes.len() == rows) && (parents[0], indents[0]) == (0, 0)
+    /// Each path has as many holders as the summary says.
+    fn holders_agree(&self) -> bool {
+        let (table, paths) = (NodeTable::new(self), self.summary.paths());
+        let mut found = vec![(0, u32::MAX); paths.len()];
+        for row in 1..table.rows() {
+            let ((holders, last), parent) = (&mut found[table.path(row).0 as usize], table.parent(row));
+            *holders += u32::from(std::mem::replace(last, parent) != parent);
+        }
+        paths.iter().zip(found).skip(1).all(|(entry, (holders, _))| entry.holders == holders)
     }
 
     /// Each row stands in the column of its path and, as the columns are as long as the table, in no other.

@@ -54,3 +54,21 @@ impl Guard {
         Ok(())
     }
 }
+
+/// Which of some arrays have passed their checks. Those past its end need none.
+#[derive(Debug)]
+pub(super) struct Marks(Box<[AtomicBool]>);
+
+impl Marks {
+    pub(super) fn new(count: usize) -> Marks {
+        Marks((0..count).map(|_| AtomicBool::new(false)).collect())
+    }
+
+    #[inline]
+    pub(super) fn once(&self, array: u32, check: impl FnOnce() -> Result<()>) -> Result<()> {
+        match self.0.get(array as usize).filter(|mark| !mark.load(Relaxed)) {
+            Some(mark) => check().inspect(|()| mark.store(true, Relaxed)),
+            None => Ok(()),
+        }
+    }
+}

@@ -32,6 +32,7 @@ pub(crate) enum Part {
 }
 
 pub(crate) const PARTS: usize = Part::RowIndent as usize + 1;
+pub(crate) const MAX_ROWS: usize = 1 << 30;
 pub(crate) const NAME_FIELDS: usize = 6;
 /// In `RowSize`, sends the reader to `WideRows` and `WideSizes`.
 pub(crate) const WIDE_SIZE: u8 = u8::MAX;
@@ -41,6 +42,15 @@ pub(crate) const TEXT_NAME: u32 = 1;
 pub(crate) const INDENT_NAME: u32 = 2;
 
 const ENTRY: usize = 8;
+
+/// Where a segment was cut from its neighbours.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Edges {
+    /// How many of the first rows repeat nodes of earlier segments, row 0 included.
+    pub(crate) repeated: u32,
+    /// The rows that are still open at the end, by depth, row 0 included.
+    pub(crate) open: Vec<u32>,
+}
 
 /// One array of a segment.
 #[derive(Clone, Debug)]

@@ -1,6 +1,7 @@
 //! A segment: an immutable piece of a collection, read straight from its bytes.
 
 mod audit;
+mod bounds;
 mod dictionary;
 pub(crate) mod guard;
 pub(crate) mod layout;
@@ -14,7 +15,8 @@ use bytes::Bytes;
 
 pub use self::dictionary::Dictionary;
 pub(crate) use self::dictionary::as_text;
-use self::guard::Guard;
+use self::guard::{Guard, Marks};
+pub(crate) use self::layout::Edges;
 use self::layout::{PARTS, Part, Section, SectionWriter};
 use self::profile::PROFILE_FIELDS;
 pub use self::profile::Profile;
@@ -22,18 +24,9 @@ pub use self::summary::{Name, NameId, PathEntry, PathId, Summary};
 pub use self::table::NodeTable;
 use crate::{IntSlice, Result, StoreError};
 
-/// Where a segment was cut from its neighbours.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Edges {
-    /// How many of the first rows repeat nodes of earlier segments, row 0 included.
-    pub(crate) repeated: u32,
-    /// The rows that are still open at the end, by depth, row 0 included.
-    pub(crate) open: Vec<u32>,
-}
-
 /// A node table, a path summary, and for each path a column of rows and of value codes.
 ///
-/// A segment from a file checks each block when it is first read, which is why its accessors can fail.
+/// A segment from a file checks each block and each array when it is first read, which is why its accessors can fail.
 #[derive(Debug)]
 pub struct Segment {
     pub(crate) bytes: Bytes,
@@ -43,6 +36,12 @@ pub struct Segment {
     guard: Option<Guard>,
     table_checked: AtomicBool,
     all_checked: AtomicBool,
+    /// By path, and by name. A segment that this process has built has none.
+    rows_checked: Marks,
+    codes_checked: Marks,
+    values_checked: Marks,
+    /// Whether a row's code has led outside the values. To check them all beforehand would slow every query.
+    has_strayed: AtomicBool,
 }
 
 impl Segment {
@@ -61,9 +60,26 @@ impl Segment {
         sections[..=Part::AttachmentKinds as usize].iter().try_for_each(|section| check(section.bytes()))?;
         let summary =
             Summary::decode(part(Part::Names).ints(), part(Part::NameText).bytes(), part(Part::Paths).bytes());
-        let summary = summary.filter(|summary| lengths_agree(summary, &sections, &edges)).ok_or_else(broken)?;
+        let is_sound = |summary: &Summary| {
+            bounds::lengths_agree(summary, &sections, &edges)
+                && (guard.is_none() || bounds::summary_is_sound(summary, &edges))
+        };
+        let summary = summary.filter(is_sound).ok_or_else(broken)?;
         let trusted = || AtomicBool::new(guard.is_none());
-        Ok(Segment { bytes, edges, sections, summary, table_checked: trusted(), all_checked: trusted(), guard })
+        let marks = |count: usize| Marks::new(if guard.is_some() { count } else { 0 });
+        Ok(Segment {
+            table_checked: trusted(),
+            all_checked: trusted(),
+            rows_checked: marks(summary.paths().len()),
+            codes_checked: marks(summary.paths().len()),
+            values_checked: marks(summary.names.len()),
+            has_strayed: AtomicBool::new(false),
+            bytes,
+            edges,
+            sections,
+            summary,
+            guard,
+        })
     }
 
     /// Its names and paths.
@@ -101,6 +117,7 @@ impl Segment {
         if !self.table_checked.load(Relaxed) {
             let sections = &self.sections[Part::RowPath as usize..=Part::ColumnRows as usize];
             sections.iter().try_for_each(|section| self.check(section.bytes()))?;
+            self.require(bounds::table_is_sound(&self.summary, &self.sections))?;
             self.table_checked.store(true, Relaxed);
         }
         Ok(NodeTable::new(self))
@@ -109,21 +126,34 @@ impl Segment {
     /// The rows that have a path, ascending.
     pub fn column_rows(&self, path: PathId) -> Result<IntSlice<'_>> {
         let column = self.column(Part::ColumnRows, path);
-        self.check(column.bytes()).map(|()| column)
+        self.rows_checked.once(path.0, || {
+            let parent = self.column(Part::ColumnRows, self.summary.path(path).parent).slice(0..1);
+            self.check(column.bytes()).and_then(|()| self.check(parent.bytes()))?;
+            self.require(bounds::column_is_sound(column, (path != PathId::ROOT).then(|| parent.get(0)), self.rows()))
+        })?;
+        Ok(column)
     }
 
     /// Their codes in the dictionary of the path's name. A document's value is the name of its source.
     pub fn column_codes(&self, path: PathId) -> Result<IntSlice<'_>> {
         let column = self.column(Part::ColumnCodes, path);
-        self.check(column.bytes()).map(|()| column)
+        self.codes_checked.once(path.0, || {
+            self.check(column.bytes())?;
+            self.require(bounds::codes_are_sound(column, &self.summary, path))
+        })?;
+        Ok(column)
     }
 
     /// The values of the leaves that have a name.
     pub fn dictionary(&self, name: NameId) -> Result<Dictionary<'_>> {
         let dictionary = self.unchecked_dictionary(name);
-        self.check(dictionary.ends.bytes())?;
-        self.check(dictionary.all_text())?;
-        self.check(dictionary.numbers.map_or(&[], |(numbers, _)| numbers.as_flattened()))?;
+        self.values_checked.once(name.0, || {
+            self.check(dictionary.ends.bytes())?;
+            self.require(bounds::ends_are_sound(dictionary.ends, dictionary.text))?;
+            self.check(dictionary.all_text())?;
+            self.require(simdutf8::basic::from_utf8(dictionary.all_text()).is_ok())?;
+            self.check(dictionary.numbers.map_or(&[], |(numbers, _)| numbers.as_flattened()))
+        })?;
         Ok(dictionary)
     }
 
@@ -134,8 +164,10 @@ impl Segment {
 
     /// A row's path. Unlike [`table`](Self::table), it checks only the block that it reads.
     pub fn path_of(&self, row: u32) -> Result<PathId> {
+        self.require(row < self.rows())?;
         let entry = self.section(Part::RowPath).ints().slice(row as usize..row as usize + 1);
-        self.check(entry.bytes()).map(|()| PathId(entry.get(0)))
+        self.check(entry.bytes())?;
+        self.require((entry.get(0) as usize) < self.summary.paths().len()).map(|()| PathId(entry.get(0)))
     }
 
     /// The rows that are still open at its end, by depth, row 0 included.
@@ -145,7 +177,7 @@ impl Segment {
 
     /// A copy with these attachments, each a kind and its bytes, in place of its own.
     pub fn with_attachments(&self, attachments: &[(u32, Vec<u8>)]) -> Result<Segment> {
-        self.check_content()?;
+        self.check_before_copy()?;
         let added: usize = attachments.iter().map(|(_, bytes)| bytes.len() + 4).sum();
         let mut out = SectionWriter::new(PARTS + attachments.len(), self.bytes.len() + added);
         for (place, section) in self.sections[..PARTS].iter().enumerate() {
@@ -162,8 +194,26 @@ impl Segment {
     /// Reads every checksum, and checks that its parts agree.
     pub fn verify(&self) -> Result<()> {
         self.check_sums()?;
-        let file = self.guard.as_ref().map_or("", |guard| &guard.file);
-        if self.is_consistent() { Ok(()) } else { Err(StoreError::damaged(file, "a segment contradicts itself")) }
+        self.require(self.is_consistent())
+    }
+
+    /// Gives the error of a damaged index, unless something holds that is true of every sound segment. It is for the
+    /// crates of twigdex, and no part of the API.
+    #[doc(hidden)]
+    #[inline]
+    pub fn require(&self, holds: bool) -> Result<()> {
+        let file = || self.guard.as_ref().map_or("", |guard| &guard.file);
+        if holds { Ok(()) } else { Err(StoreError::damaged(file(), "a segment contradicts itself")) }
+    }
+
+    /// A copy is trusted as if this process had built it, and gets new checksums.
+    fn check_before_copy(&self) -> Result<()> {
+        self.check_content()?;
+        self.require(self.guard.is_none() || self.is_consistent())
+    }
+
+    pub(crate) fn check_nothing_strayed(&self) -> Result<()> {
+        self.require(!self.has_strayed.load(Relaxed))
     }
 
     pub(crate) fn check_sums(&self) -> Result<()> {
@@ -175,6 +225,7 @@ impl Segment {
     pub(crate) fn check_content(&self) -> Result<()> {
         if !self.all_checked.load(Relaxed) {
             self.sections[..PARTS].iter().try_for_each(|section| self.check(section.bytes()))?;
+            self.table()?;
             self.all_checked.store(true, Relaxed);
         }
         Ok(())
@@ -191,9 +242,19 @@ impl Segment {
         if code == 0 {
             return &[];
         }
-        let (ends, at) = (self.section(Part::ValueEnds).ints(), self.summary.names[name.0 as usize].values.start);
-        let end = |code: u32| ends.get_wide(at + code as usize) as usize;
-        &self.section(Part::ValueText).bytes()[end(code - 1)..end(code)]
+        let (ends, values) = (self.section(Part::ValueEnds).ints(), &self.summary.names[name.0 as usize].values);
+        let at = values.start + code as usize;
+        if at > values.end {
+            return self.stray();
+        }
+        let value = ends.get_wide(at - 1) as usize..ends.get_wide(at) as usize;
+        self.section(Part::ValueText).bytes().get(value).unwrap_or_else(|| self.stray())
+    }
+
+    #[cold]
+    fn stray(&self) -> &[u8] {
+        self.has_strayed.store(true, Relaxed);
+        &[]
     }
 
     #[inline]
@@ -220,18 +281,4 @@ impl Segment {
     fn check(&self, part: &[u8]) -> Result<()> {
         self.guard.as_ref().map_or(Ok(()), |guard| guard.check(part))
     }
-}
-
-fn lengths_agree(summary: &Summary, sections: &[Section], edges: &Edges) -> bool {
-    use Part::*;
-    let length = |part: Part| sections[part as usize].ints().len();
-    let rows: usize = summary.paths().iter().map(|path| path.count as usize).sum();
-    let values: usize = summary.names.iter().map(|name| name.values.len()).sum();
-    let numbers: usize = summary.names.iter().filter(|name| name.numbers.is_some()).map(|name| name.values.len()).sum();
-    [RowPath, RowSize, RowParent, RowCode, RowIndent, ColumnRows, ColumnCodes].iter().all(|&part| length(part) == rows)
-        && length(ValueEnds) == values + 1
-        && sections[Numbers as usize].bytes().len() == numbers * 8
-        && length(WideRows) == length(WideSizes)
-        && edges.repeated as usize <= rows
-        && edges.open.iter().all(|&row| (row as usize) < rows)
 }

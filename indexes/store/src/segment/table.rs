@@ -74,7 +74,8 @@ impl<'a> NodeTable<'a> {
 
     fn far_parent(&self, row: u32) -> u32 {
         let column = self.segment.column(Part::ColumnRows, self.entry(row).parent);
-        column.get(column.count_below(row).saturating_sub(1))
+        // Even in a forged column, a walk upward must end.
+        column.get(column.count_below(row).saturating_sub(1)).min(row.saturating_sub(1))
     }
 }
 
