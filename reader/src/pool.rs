@@ -8,6 +8,8 @@ use parking_lot::Mutex;
 const KEPT: usize = 256;
 /// A value that one huge chunk has swollen past this many bytes is freed.
 const LARGEST: usize = 16 << 20;
+/// Of larger values a pool keeps fewer, within this many bytes, or the chunks of one long text would stay for good.
+const KEPT_BYTES: usize = 128 << 20;
 
 pub(crate) trait Recycle: Default + 'static {
     fn pool() -> &'static Mutex<Vec<Self>>;
@@ -28,11 +30,12 @@ impl<T: Recycle> Pooled<T> {
 
 impl<T: Recycle> Drop for Pooled<T> {
     fn drop(&mut self) {
-        if self.0.footprint() <= LARGEST {
+        let footprint = self.0.footprint();
+        if footprint <= LARGEST {
             self.0.reset();
             let value = std::mem::take(&mut self.0);
             let mut pool = T::pool().lock();
-            if pool.len() < KEPT {
+            if pool.len() < KEPT && pool.len() * footprint < KEPT_BYTES {
                 pool.push(value);
             }
         }

@@ -152,3 +152,16 @@ fn the_values_that_describing_follows_stay_within_the_budget() {
     assert_eq!((tight.0, roomy.0), ((101, 101), (101, 101)));
     assert!(tight.1 < 8 * MB && roomy.1 > 24 * MB, "{} and {} bytes", tight.1, roomy.1);
 }
+
+#[test]
+fn one_long_text_is_held_about_twice_and_comes_out_whole() {
+    let (_turn, lines) = (turn(), 240_000);
+    let line = |n| match n {
+        0 => "<a>1</a><t>first</t><t>".to_owned(),
+        239_999 => "</t><t>last</t><z>2</z>".to_owned(),
+        _ => format!("{n:x<100}"),
+    };
+    let query = "/r[a = 1 and z = 2 and t = 'first' and t = 'last']/t[contains(., 'x239998x')]";
+    let (found, bytes) = peak(|| answers(query, document(lines, line), 1024 * MB));
+    assert!(found == 1 && bytes < 3 * 100 * lines, "{found} answers in {bytes} bytes");
+}

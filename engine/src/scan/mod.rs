@@ -222,10 +222,10 @@ impl<'a> Scan<'a> {
         held: &Turns<Result<Held<'_>>>,
     ) -> Option<Result<Forest>> {
         let (forest, is_stored) = match errand.part {
-            Ok(Part::Piece(piece)) => (
-                Forest::from_segments([projector.segment(&piece, piece.starts_run && self.purpose == Purpose::Runs)]),
-                false,
-            ),
+            Ok(Part::Piece(piece)) => {
+                let stands_alone = piece.starts_run && self.purpose == Purpose::Runs;
+                (Forest::from_segments([projector.segment(piece, stands_alone)]), false)
+            }
             Ok(Part::Index(forest)) => (forest, true),
             Ok(Part::Nothing) => (Forest::from_segments([]), false),
             Err(error) => return Some(Err(error)),

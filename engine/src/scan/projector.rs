@@ -74,7 +74,7 @@ impl<'p> Projector<'p> {
     }
 
     /// With `stands_alone`, the repeated ancestors get their attributes too, as no earlier segment will be at hand.
-    pub(super) fn segment(&mut self, piece: &Piece, stands_alone: bool) -> Segment {
+    pub(super) fn segment(&mut self, piece: Piece, stands_alone: bool) -> Segment {
         self.frames.clear();
         for ancestor in &piece.ancestors {
             let Some(parent) = self.frames.last() else {
@@ -96,7 +96,8 @@ impl<'p> Projector<'p> {
         }
         self.builder.mark_repeated();
         self.root_seen = piece.after_root;
-        piece.spans.iter().for_each(|span| self.span(span));
+        // Each chunk is freed once it is used, so a long text is not held twice.
+        piece.spans.into_iter().for_each(|span| self.span(&span));
         self.build_open();
         self.built = 0;
         self.builder.finish()

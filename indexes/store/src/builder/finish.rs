@@ -1,6 +1,7 @@
 //! Lays out what a builder has gathered as the sections of a segment.
 
 use super::SegmentBuilder;
+use super::values::LONG;
 use crate::ints::put_short;
 use crate::segment::layout::{PARTS, SectionWriter};
 use crate::segment::{Edges, Segment};
@@ -18,7 +19,10 @@ impl SegmentBuilder {
         let values = &self.values[..self.names.len()];
         let text_length: usize = values.iter().map(|values| values.text.len()).sum();
         let value_count: usize = values.iter().map(|values| values.ends.len()).sum();
-        let mut out = SectionWriter::new(PARTS, self.rows.len() * 13 + text_length + value_count * 4 + 1024);
+        // Where one dictionary is most of the segment, the rest is written around it.
+        let long = values.iter().position(|values| values.text.len() > (4 * LONG).max(text_length / 2));
+        let copied = text_length - long.map_or(0, |name| values[name].text.len());
+        let mut out = SectionWriter::new(PARTS, self.rows.len() * 13 + copied + value_count * 4 + 1024);
         let numbers = self.write_names(&mut out);
         let preorder = self.write_paths(&mut out);
         out.slice(&[]);
@@ -27,7 +31,7 @@ impl SegmentBuilder {
         let largest_code = values.iter().map(|values| values.ends.len()).max().unwrap_or(0) as u64;
         self.write_columns(&mut out, &preorder, largest_code);
         out.bytes([numbers.as_slice()]);
-        self.write_values(&mut out, text_length);
+        self.write_values(&mut out, text_length, long);
         out.ints(largest_code, self.rows.iter().map(|row| u64::from(row.code)));
         out.ints(0, self.rows.iter().map(|row| u64::from(row.indent)));
 
@@ -102,7 +106,7 @@ impl SegmentBuilder {
         out.ints(largest_code, slots.iter().map(|&(_, code)| u64::from(code)));
     }
 
-    fn write_values(&self, out: &mut SectionWriter, text_length: usize) {
+    fn write_values(&mut self, out: &mut SectionWriter, text_length: usize, long: Option<usize>) {
         let all = &self.values[..self.names.len()];
         let (mut ends, mut start) = (vec![0u64], 0);
         for values in all {
@@ -110,6 +114,11 @@ impl SegmentBuilder {
             start += values.text.len();
         }
         out.ints(text_length as u64, ends.into_iter());
-        out.bytes(all.iter().map(|values| values.text.as_slice()));
+        let long = long.map(|name| (name, std::mem::take(&mut self.values[name].text)));
+        let texts = self.values[..self.names.len()].iter().map(|values| values.text.as_slice());
+        match long {
+            Some((name, long)) => out.bytes_around(texts.clone().take(name), long, texts.skip(name)),
+            None => out.bytes(texts),
+        }
     }
 }

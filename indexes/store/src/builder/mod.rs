@@ -10,7 +10,7 @@ use foldhash::fast::RandomState;
 use hashbrown::{HashMap, HashTable};
 use twigdex_labeling::NodeKind;
 
-use self::values::Values;
+use self::values::{LONG, Values};
 use crate::NameId;
 use crate::segment::layout::{DOCUMENT_NAME, INDENT_NAME, TEXT_NAME, WIDE_SIZE};
 
@@ -112,6 +112,7 @@ impl SegmentBuilder {
         self.wide.clear();
         self.outer.clear();
         self.pending.clear();
+        self.pending.shrink_to(LONG);
         (self.innermost, self.repeated) = (Open::default(), 1);
         for (kind, qualified) in [(NodeKind::Document, ""), (NodeKind::Text, ""), (NodeKind::Text, " ")] {
             self.name(kind, qualified, "", false);
@@ -122,7 +123,7 @@ impl SegmentBuilder {
 
     /// The number of a name in the segment being built. A namespace declaration is named by its prefix.
     pub fn name(&mut self, kind: NodeKind, qualified: &str, uri: &str, is_id: bool) -> NameId {
-        let hash = self.hasher.hash_one(qualified);
+        let hash = self.hasher.hash_one((qualified, uri));
         let same = |&known: &u32| {
             let name = &self.names[known as usize];
             (name.kind, name.is_id, &*name.qualified, &*name.uri) == (kind, is_id, qualified, uri)
@@ -133,7 +134,10 @@ impl SegmentBuilder {
         let number = self.names.len();
         self.names.push(NameDraft { kind, is_id, qualified: qualified.to_owned(), uri: uri.to_owned() });
         self.values.resize_with(self.values.len().max(number + 1), Values::default);
-        let rehash = |&known: &u32| self.hasher.hash_one(&*self.names[known as usize].qualified);
+        let rehash = |&known: &u32| {
+            let name = &self.names[known as usize];
+            self.hasher.hash_one((&*name.qualified, &*name.uri))
+        };
         self.name_table.insert_unique(hash, number as u32, rehash);
         NameId(number as u32)
     }
@@ -189,14 +193,18 @@ impl SegmentBuilder {
     pub fn close(&mut self, before: &str) {
         let Some(outer) = self.outer.pop() else { return };
         let Open { row, path, is_leaf } = self.innermost;
-        self.with_text(before, |builder, text| {
-            if is_leaf {
-                let name = builder.paths[path as usize].name;
-                builder.rows[row as usize].code = builder.values[name as usize].code(text);
-            } else {
-                builder.push_text(text);
-            }
-        });
+        if self.pending.len() > LONG {
+            self.store_long(before, is_leaf);
+        } else {
+            self.with_text(before, |builder, text| {
+                if is_leaf {
+                    let name = builder.paths[path as usize].name;
+                    builder.rows[row as usize].code = builder.values[name as usize].code(text);
+                } else {
+                    builder.push_text(text);
+                }
+            });
+        }
         self.set_size(row);
         self.innermost = outer;
     }
@@ -213,6 +221,18 @@ impl SegmentBuilder {
             self.wide.push((row, size));
         }
         self.rows[row as usize].size = size.min(u32::from(WIDE_SIZE)) as u8;
+    }
+
+    /// Hands the pending text, with `last`, to a dictionary: as the value of the innermost element, or as a row in it.
+    #[cold]
+    fn store_long(&mut self, last: &str, is_value: bool) {
+        let (text, Open { row, path, .. }) = ((std::mem::take(&mut self.pending) + last).into_bytes(), self.innermost);
+        if is_value {
+            self.rows[row as usize].code = self.values[self.paths[path as usize].name as usize].adopt(text);
+        } else {
+            let code = self.values[TEXT_NAME as usize].adopt(text);
+            self.push(TEXT_NAME, code, 0);
+        }
     }
 
     /// Calls `use_text` with the pending text and `last` as one, copying only if both are there.
@@ -234,6 +254,10 @@ impl SegmentBuilder {
     fn text_before_child(&mut self, before: &str) -> u8 {
         self.innermost.is_leaf = false;
         if before.is_empty() && self.pending.is_empty() {
+            return 0;
+        }
+        if self.pending.len() > LONG {
+            self.store_long(before, false);
             return 0;
         }
         self.with_text(before, Self::indent_or_row)
@@ -278,5 +302,18 @@ impl SegmentBuilder {
         self.paths.push(PathDraft { name, parent, count: 0, holders: 0, last_holder: u32::MAX });
         self.path_table.insert(key, path);
         path
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_that_differ_only_in_their_uri_do_not_share_a_hash() {
+        let mut builder = SegmentBuilder::new();
+        (0..5000).for_each(|n| _ = builder.name(NodeKind::Element, "p:a", &format!("urn:{n}"), false));
+        let rivals = builder.name_table.iter_hash(builder.hasher.hash_one(("p:a", "urn:0"))).count();
+        assert!((1..20).contains(&rivals), "{rivals}");
     }
 }

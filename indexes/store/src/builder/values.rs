@@ -6,6 +6,7 @@ use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
 use crate::Number;
+use crate::segment::layout::prepend;
 
 #[derive(Debug, Default)]
 pub(super) struct Values {
@@ -27,6 +28,8 @@ struct Entry {
 }
 
 const SHORT: usize = 7;
+/// Text of more bytes than this is moved, not copied.
+pub(super) const LONG: usize = 1 << 20;
 
 /// The bytes of a short value with its length, which no other value shares.
 #[inline]
@@ -46,13 +49,38 @@ impl Values {
     /// The code of a value, from 1 up.
     #[inline]
     pub(super) fn code(&mut self, value: &[u8]) -> u32 {
+        let code = self.find(value).unwrap_or_else(|key| {
+            self.text.extend_from_slice(value);
+            self.add(key)
+        });
+        self.count(code)
+    }
+
+    /// As [`code`](Self::code), but the value's buffer becomes the dictionary's if it is the longer one.
+    pub(super) fn adopt(&mut self, mut value: Vec<u8>) -> u32 {
+        let code = self.find(&value).unwrap_or_else(|key| {
+            if value.len() > self.text.len() {
+                prepend(&mut value, &self.text);
+                self.text = value;
+            } else {
+                self.text.append(&mut value);
+            }
+            self.add(key)
+        });
+        self.count(code)
+    }
+
+    /// The code of a known value, or the key of a new one.
+    #[inline]
+    fn find(&self, value: &[u8]) -> Result<u32, u64> {
         let short = value.len() <= SHORT;
         let key = if short { short_key(value) } else { self.long_key(value) };
-        let hash = self.hasher.hash_one(key);
-        let code = match self.table.find(hash, |entry| entry.key == key && (short || self.get(entry.code) == value)) {
-            Some(entry) => entry.code,
-            None => self.add(hash, key, value),
-        };
+        let same = |entry: &Entry| entry.key == key && (short || self.get(entry.code) == value);
+        self.table.find(self.hasher.hash_one(key), same).map(|entry| entry.code).ok_or(key)
+    }
+
+    #[inline]
+    fn count(&mut self, code: u32) -> u32 {
         self.counts[code as usize - 1] += 1;
         self.changes += u32::from(std::mem::replace(&mut self.last, code) != code);
         code
@@ -64,8 +92,9 @@ impl Values {
         hasher.finish() | 1 << 63
     }
 
-    fn add(&mut self, hash: u64, key: u64, value: &[u8]) -> u32 {
-        self.text.extend_from_slice(value);
+    /// Gives a code to the text after the last value.
+    fn add(&mut self, key: u64) -> u32 {
+        let hash = self.hasher.hash_one(key);
         self.ends.push(self.text.len());
         self.counts.push(0);
         let code = self.ends.len() as u32;
@@ -105,6 +134,16 @@ impl Values {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn an_adopted_value_keeps_its_buffer_and_its_neighbours() {
+        let (mut values, mut long) = (Values::default(), Vec::with_capacity(200));
+        long.extend([b'x'; 100]);
+        let place = long.as_ptr();
+        let codes = [values.code(b"a"), values.adopt(long), values.adopt(vec![b'x'; 100]), values.adopt(b"b".into())];
+        assert_eq!((codes, values.text.as_ptr()), ([1, 2, 2, 3], place));
+        assert_eq!([1, 2, 3].map(|code| values.get(code)), [&b"a"[..], &[b'x'; 100], b"b"]);
+    }
 
     #[test]
     fn values_of_every_length_get_one_code_each() {

@@ -89,6 +89,15 @@ pub(crate) fn sections(bytes: &Bytes) -> Option<Vec<Section>> {
     all.collect::<Option<Vec<_>>>().filter(|all| all.len() >= PARTS)
 }
 
+/// Puts `front` before the bytes, in their own buffer.
+pub(crate) fn prepend(bytes: &mut Vec<u8>, front: &[u8]) {
+    let length = bytes.len();
+    bytes.reserve_exact(front.len());
+    bytes.extend_from_slice(front);
+    bytes.copy_within(..length, front.len());
+    bytes[..front.len()].copy_from_slice(front);
+}
+
 /// Writes sections one after another.
 pub(crate) struct SectionWriter {
     out: Vec<u8>,
@@ -116,6 +125,21 @@ impl SectionWriter {
     pub(crate) fn bytes<'a>(&mut self, pieces: impl IntoIterator<Item = &'a [u8]>) {
         pieces.into_iter().for_each(|piece| self.out.extend_from_slice(piece));
         self.end(0);
+    }
+
+    /// As [`bytes`](Self::bytes), but all goes into the buffer of `long`, which is the piece after those `before`.
+    pub(crate) fn bytes_around<'a>(
+        &mut self,
+        before: impl IntoIterator<Item = &'a [u8]>,
+        mut long: Vec<u8>,
+        after: impl IntoIterator<Item = &'a [u8]>,
+    ) {
+        let room = self.out.capacity();
+        before.into_iter().for_each(|piece| self.out.extend_from_slice(piece));
+        long.reserve_exact(room);
+        prepend(&mut long, &self.out);
+        self.out = long;
+        self.bytes(after);
     }
 
     pub(crate) fn copy(&mut self, section: &Section) {
