@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use crate::buffer::Buffer;
 use crate::decode;
-use crate::event::{Event, flag};
-use crate::names::{Name, NameId, Names};
+use crate::event::{Event, NameId, flag};
+use crate::names::{Name, Names};
 use crate::pool::Pooled;
 use crate::tokenize::{Context, Tape};
 

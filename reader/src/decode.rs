@@ -1,6 +1,6 @@
 //! Decodes text on demand. Everything here was checked by the tokenizer, so nothing can fail.
 
-use crate::dtd::{Dtd, Meaning};
+use crate::dtd::model::{Dtd, Meaning};
 use crate::event::{Event, flag};
 use crate::syntax::{self, Reference};
 

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::chunk::Chunk;
+use crate::dtd::request::Document;
 use crate::error::{Error, Warning};
 use crate::join::Joiner;
 use crate::options::Options;
@@ -20,13 +21,8 @@ pub fn open(source: Source, options: &Options) -> Result<(Splitter, Joiner), Err
     let options = plain.as_ref().unwrap_or(options);
     let encoding::Decoded { mut input, encoding, is_xml11 } =
         encoding::decode(opened.reader, &opened.name, options, &mut warnings)?;
-    let document = prolog::Document {
-        name: &opened.name,
-        path: opened.path.as_deref(),
-        root: opened.root.as_deref(),
-        encoding,
-        is_xml11,
-    };
+    let document =
+        Document { name: &opened.name, path: opened.path.as_deref(), root: opened.root.as_deref(), encoding, is_xml11 };
     let dtd = prolog::read(&mut input, &document, options, &mut warnings)?;
     let Options { mode, limits, width, .. } = *options;
     let context = Arc::new(tokenize::Context { file: opened.name, encoding, dtd, mode, limits, width });
@@ -56,7 +52,7 @@ fn as_xml(opened: Opened, options: &Options, warnings: &mut Vec<Warning>) -> Res
 fn first_fault(opened: &Opened, bytes: &[u8], options: &Options) -> Option<Error> {
     let copy = Box::new(std::io::Cursor::new(bytes.to_vec()));
     let source = Source::stream(opened.name.clone(), opened.path.clone(), None, copy).within(opened.root.clone());
-    Chunks::new(source, &options.clone().mode(crate::options::Mode::Default))
+    Chunks::new(source, &options.clone().mode(crate::mode::Mode::Default))
         .map_or_else(Some, |mut chunks| chunks.find_map(Result::err))
 }
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::options::Limit;
+use crate::limit::Limit;
 
 /// The broad cause of an [`Error`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,7 +2,18 @@
 
 use std::ops::Range;
 
-use crate::names::NameId;
+/// The number of a name within one chunk. Equal numbers mean the same qualified name and URI; one name may have
+/// several numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct NameId(pub(crate) u32);
+
+impl NameId {
+    /// Its position in the chunk's [`Names`](crate::Names).
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
 
 /// What an [`Event`] reports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

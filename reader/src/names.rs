@@ -7,20 +7,9 @@ use std::sync::Arc;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
+use crate::event::{EventKind, NameId};
+
 pub(crate) const XML_URI: &str = "http://www.w3.org/XML/1998/namespace";
-
-/// The number of a name within one chunk. Equal numbers mean the same qualified name and URI; one name may have
-/// several numbers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct NameId(pub(crate) u32);
-
-impl NameId {
-    /// Its position in the chunk's [`Names`].
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
 
 /// A name with its namespace.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -112,12 +101,12 @@ impl Names {
     }
 
     /// The kind of event that has a name.
-    pub fn kind(&self, id: NameId) -> crate::EventKind {
+    pub fn kind(&self, id: NameId) -> EventKind {
         match self.entries[id.index()].role {
-            Role::Element => crate::EventKind::Start,
-            Role::Attribute => crate::EventKind::Attribute,
-            Role::Prefix => crate::EventKind::Namespace,
-            Role::Target => crate::EventKind::ProcessingInstruction,
+            Role::Element => EventKind::Start,
+            Role::Attribute => EventKind::Attribute,
+            Role::Prefix => EventKind::Namespace,
+            Role::Target => EventKind::ProcessingInstruction,
         }
     }
 

@@ -2,34 +2,18 @@
 //! while every line and column stays where it was.
 
 use std::ops::Range;
-use std::path::Path;
 use std::sync::Arc;
 
-use crate::dtd::{self, Dtd};
-use crate::error::{Error, Fault, Problem, Warning};
+use crate::dtd::model::Dtd;
+use crate::dtd::request::{Document, Halt, Request};
+use crate::dtd::subset;
+use crate::error::{Error, Problem, Warning};
 use crate::input::Input;
-use crate::options::{Mode, Options};
+use crate::mode::Mode;
+use crate::options::Options;
 use crate::place::{MARGIN, Position, is_continuation};
 use crate::syntax::{self, Stop};
 use crate::{declaration, encoding};
-
-pub(crate) struct Document<'a> {
-    pub name: &'a str,
-    pub path: Option<&'a Path>,
-    /// The folder that its DTD may not leave, if that is not its own.
-    pub root: Option<&'a Path>,
-    pub encoding: &'static str,
-    pub is_xml11: bool,
-}
-
-/// Why the prolog could not be read from the head.
-pub(crate) enum Halt {
-    /// The head ends too soon.
-    Starved,
-    Fault(Box<Fault>),
-    /// A fault in another file.
-    Error(Error),
-}
 
 struct Prolog {
     dtd: Arc<Dtd>,
@@ -130,7 +114,7 @@ fn parse(text: &str, more: bool, document: &Document<'_>, options: &Options) -> 
             Err(_) => break None,
         }
     };
-    let request = dtd::Request { text, more, doctype, standalone, document, options };
-    let (dtd, end) = dtd::read(&request, &mut warnings)?;
+    let request = Request { text, more, doctype, standalone, document, options };
+    let (dtd, end) = subset::read(&request, &mut warnings)?;
     Ok(Prolog { dtd, blanks: [declared, doctype.map_or(0..0, |start| start..end)], warnings })
 }

@@ -5,13 +5,17 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::files::{self, Base, Stamp};
-use super::{Dtd, Request};
+use super::base::{Base, resolve};
+use super::files;
+use super::model::Dtd;
+use super::recent::Stamp;
+use super::request::Request;
 use crate::decode;
 use crate::error::{Error, Problem, brief};
-use crate::options::{Limit, Mode};
+use crate::limit::Limit;
+use crate::mode::Mode;
+use crate::references::{Budget, FREE_EXPANSION};
 use crate::syntax;
-use crate::tokenize::{Budget, FREE_EXPANSION};
 
 pub(super) enum Failure {
     /// A fault at the parser's present place.
@@ -248,7 +252,7 @@ impl<'a> Parser<'a> {
         }
         let frame = match self.parameters.get(name).cloned() {
             Some(Parameter::Internal(text)) => Some(Frame { text, at: 0, file: None, ..self.top.clone() }),
-            Some(Parameter::External { system, base }) => match files::resolve(base.as_deref(), &system, true) {
+            Some(Parameter::External { system, base }) => match resolve(base.as_deref(), &system, true) {
                 Ok((path, base)) => Some(self.file(&path, base)?),
                 Err(reason) => self.miss(format!("the DTD's part \"{}\" {reason}", brief(&system))),
             },

@@ -1,13 +1,14 @@
 //! The four kinds of markup declaration.
 
+use super::base::resolve;
 use super::cursor::{Failure, Parameter, Parsed, Parser, broken};
-use super::{Form, files};
+use super::model::Form;
 use crate::decode;
 use crate::error::{ErrorKind, Problem, brief};
 use crate::event::flag;
-use crate::options::Mode;
+use crate::mode::Mode;
+use crate::references::{Budget, Expander};
 use crate::syntax::{self, Reference};
-use crate::tokenize::{Budget, Expander};
 
 impl Parser<'_> {
     /// Reads a declaration from its `<!` to its `>`.
@@ -231,7 +232,7 @@ impl Parser<'_> {
         if !self.request.options.external_entities {
             return Err(refused("is not read").remedy("if you trust the input, pass --allow-external-entities"));
         }
-        let (path, base) = files::resolve(self.top.base.as_deref(), system, false)
+        let (path, base) = resolve(self.top.base.as_deref(), system, false)
             .map_err(|reason| refused(reason).remedy("put the file in or below the input's folder"))?;
         let frame = self.file(&path, base).and_then(|frame| self.charge(frame.text.len()).map(|()| frame));
         frame.map(|frame| frame.text[frame.at..].into()).map_err(|failure| match failure {

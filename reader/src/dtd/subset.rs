@@ -3,25 +3,15 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::Dtd;
+use super::base::{Base, resolve};
 use super::cursor::{Failure, Parsed, Parser, broken};
-use super::files::{self, Base, Key};
+use super::model::Dtd;
+use super::recent::Key;
+use super::request::{Halt, Request};
 use crate::error::{Error, ErrorKind, Problem, Warning, brief};
-use crate::options::{Mode, Options};
+use crate::mode::Mode;
 use crate::place::{MARGIN, Position};
-use crate::prolog::{Document, Halt};
 use crate::syntax::{self, Stop};
-
-/// The head of a document, and where its DOCTYPE starts.
-pub(crate) struct Request<'a> {
-    pub text: &'a str,
-    /// Whether the input goes on after `text`.
-    pub more: bool,
-    pub doctype: Option<usize>,
-    pub standalone: bool,
-    pub document: &'a Document<'a>,
-    pub options: &'a Options,
-}
 
 /// The declarations that a lenient reading passed over: how many, and the first.
 type Skipped = Option<(u64, Error)>;
@@ -160,7 +150,7 @@ impl Parser<'_> {
             return Some((path.clone(), Base::of_file(path)));
         }
         let system = system?;
-        let found = files::resolve(self.top.base.as_deref(), system, true);
+        let found = resolve(self.top.base.as_deref(), system, true);
         found.map_err(|reason| self.miss(format!("the DTD \"{}\" {reason}", brief(system)))).ok()
     }
 

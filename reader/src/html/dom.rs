@@ -9,7 +9,8 @@ use html5ever::tree_builder::{ElementFlags, NodeOrText, QuirksMode, TreeSink};
 use html5ever::{Attribute, QualName, local_name, ns};
 
 use crate::error::{ErrorKind, Problem};
-use crate::options::{Limit, Limits};
+use crate::limit::Limit;
+use crate::limits::Limits;
 
 /// Bytes of markup that any page may grow to, however small it is.
 const FREE: u64 = 8 << 20;

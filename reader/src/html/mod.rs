@@ -11,7 +11,8 @@ use html5ever::{ParseOpts, TokenizerResult, parse_document};
 
 use self::dom::{Dom, Excess, Sink};
 use crate::error::{Error, ErrorKind, Problem, Warning};
-use crate::options::{Mode, Options};
+use crate::mode::Mode;
+use crate::options::Options;
 use crate::place::Position;
 use crate::source::{Opened, Syntax};
 

@@ -3,7 +3,8 @@
 use html5ever::{Attribute, QualName};
 
 use super::dom::{Data, Dom, Excess};
-use crate::options::{Limit, Limits};
+use crate::limit::Limit;
+use crate::limits::Limits;
 use crate::syntax::{is_char, is_name_start, token_end};
 
 const XLINK: [&str; 7] = ["actuate", "arcrole", "href", "role", "show", "title", "type"];

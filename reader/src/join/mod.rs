@@ -1,5 +1,6 @@
 //! The serial stage: confirms each guess, or reads its block again, and reports the document's first fault.
 
+mod faults;
 mod outline;
 mod scope;
 
@@ -13,12 +14,13 @@ use crate::buffer::Buffer;
 use crate::chunk::Chunk;
 use crate::encoding;
 use crate::error::{Error, ErrorKind, Fault, Problem, Warning, brief};
-use crate::options::Mode;
+use crate::mode::Mode;
 use crate::place::{Advance, Position};
 use crate::pool::Pooled;
+use crate::references::{Budget, FREE_EXPANSION};
 use crate::repair::{Repair, Tally};
 use crate::syntax::{self, Construct, Stop};
-use crate::tokenize::{self, Block, Budget, Context, FREE_EXPANSION, Guess, Tape};
+use crate::tokenize::{self, Block, Context, Guess, Tape};
 
 /// Events hold 32-bit offsets. Only a single token can make a chunk this large.
 const LARGEST_CHUNK: usize = 0xF000_0000;

@@ -1,43 +1,14 @@
 //! The elements that are open between chunks, and the checks that need them: end tags, depth and the single root.
 
+use super::faults::{Earliest, Rank, tag_offset};
 use super::scope::Scope;
 use crate::error::{Fault, Problem, brief};
 use crate::event::{Event, EventKind, flag};
-use crate::options::{Limit, Mode};
+use crate::limit::Limit;
+use crate::mode::Mode;
 use crate::repair::Repair;
 use crate::syntax;
 use crate::tokenize::{Context, Tape, mismatch};
-
-/// The order of faults that concern the same event.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Rank {
-    Text,
-    Tag,
-    Depth,
-    Namespace,
-}
-
-/// The earliest of the faults that the separate checks of one tape find.
-#[derive(Default)]
-pub(super) struct Earliest(Option<((usize, Rank), Box<Fault>)>);
-
-impl Earliest {
-    pub fn offer(&mut self, event: usize, rank: Rank, fault: Box<Fault>) {
-        if self.0.as_ref().is_none_or(|(key, _)| (event, rank) < *key) {
-            self.0 = Some(((event, rank), fault));
-        }
-    }
-}
-
-/// The offset of the tag that an event belongs to, or of the reference that brought it in.
-pub(super) fn tag_offset(tape: &Tape, event: usize) -> usize {
-    let tag = tape.events[..=event].iter().rposition(|event| !event.in_tag()).unwrap_or(0);
-    if !tape.events[tag].has(flag::IN_DTD) {
-        return tape.events[tag].range().end;
-    }
-    let anchors = &tape.anchors[..tape.anchors.partition_point(|anchor| anchor.event as usize <= tag)];
-    anchors.last().map_or(0, |anchor| anchor.at as usize)
-}
 
 #[derive(Default)]
 pub(super) struct Outline {

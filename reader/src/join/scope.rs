@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
-use super::outline::{Earliest, Rank, tag_offset};
+use super::faults::{Earliest, Rank, tag_offset};
 use crate::decode;
 use crate::error::{Problem, brief};
-use crate::event::{Event, EventKind};
-use crate::names::{Name, NameId, Role};
-use crate::options::Mode;
+use crate::event::{Event, EventKind, NameId};
+use crate::mode::Mode;
+use crate::names::{Name, Role};
 use crate::repair::Repair;
 use crate::tokenize::{Context, Tape};
 

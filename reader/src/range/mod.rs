@@ -6,8 +6,14 @@ use std::io::{Cursor, Read};
 use std::path::PathBuf;
 
 pub use self::skim::{Skim, Tag, guess_start, skim};
+use crate::error::Error;
+use crate::join::Joiner;
+use crate::mode::Mode;
+use crate::options::Options;
 pub use crate::place::Advance;
-use crate::{Joiner, Mode, Options, Result, Source, Splitter, encoding, sources};
+use crate::source::Source;
+use crate::split::Splitter;
+use crate::{document, encoding, sources};
 
 /// How the text of a file that can be cut lies in its bytes.
 #[derive(Clone, Copy, Debug)]
@@ -48,13 +54,14 @@ pub struct Part {
 
 impl Part {
     /// As [`open`](crate::open).
-    pub fn open(self, options: &Options) -> Result<(Splitter, Joiner)> {
+    pub fn open(self, options: &Options) -> Result<(Splitter, Joiner), Error> {
         let Part { name, path, head, start, body, is_last } = self;
         if head.is_empty() {
-            let (splitter, joiner) = crate::open(Source::stream(name, path, None, body), options)?;
+            let (splitter, joiner) = document::open(Source::stream(name, path, None, body), options)?;
             return Ok((splitter, joiner.for_range(None, is_last)));
         }
-        let (splitter, joiner) = crate::open(Source::stream(name, path, None, Box::new(Cursor::new(head))), options)?;
+        let (splitter, joiner) =
+            document::open(Source::stream(name, path, None, Box::new(Cursor::new(head))), options)?;
         Ok((splitter.followed_by(body, options)?, joiner.for_range(Some(start), is_last)))
     }
 }

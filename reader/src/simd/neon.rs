@@ -2,7 +2,7 @@
 
 use std::arch::aarch64::*;
 
-use super::{Classes, Simd};
+use super::operations::{Classes, Simd};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Neon;

@@ -1,6 +1,6 @@
 //! The vector operations in 64-bit words, for any processor.
 
-use super::{Classes, Simd};
+use super::operations::{Classes, Simd};
 
 const ONES: u64 = u64::from_le_bytes([1; 8]);
 const HIGH: u64 = ONES * 0x80;

@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{Classes, Kernel, Simd};
+use super::operations::{Classes, Kernel, Simd};
 
 /// Every x86-64 processor has SSE2.
 #[derive(Clone, Copy, Debug)]

@@ -3,7 +3,8 @@
 use std::io::{self, Read};
 
 use crate::error::{ErrorKind, Problem};
-use crate::options::{Limit, Limits};
+use crate::limit::Limit;
+use crate::limits::Limits;
 use crate::progress::{Counted, Progress};
 
 /// Bytes that any input may unpack to, however small it is.

@@ -2,7 +2,7 @@
 
 use super::sniff::{Format, Markup};
 use super::walk::Reach;
-use crate::options::{Html, Mode};
+use crate::mode::{Html, Mode};
 use crate::source::Syntax;
 
 /// How to read an input of this format; none if it is no document.

@@ -5,13 +5,13 @@ use std::ops::Range;
 use memchr::memmem;
 
 use super::cache::Cache;
-use super::fast::Open;
-use super::{Anchor, Budget, Context, Expander, Tape};
-use crate::dtd::Entity;
+use super::tape::{Anchor, Context, Open, Tape};
+use crate::dtd::model::Entity;
 use crate::error::{Fault, Problem, brief};
 use crate::event::{Event, EventKind, flag};
+use crate::mode::Mode;
 use crate::names::Role;
-use crate::options::Mode;
+use crate::references::{Budget, Expander};
 use crate::repair::Repair;
 use crate::syntax::{self, Construct, Stop};
 

@@ -7,21 +7,14 @@ use super::careful::Tokenizer;
 use super::room::Room;
 use super::scan::Marks;
 use super::specials::Specials;
-use crate::dtd::Dtd;
+use super::tape::Open;
+use crate::dtd::model::Dtd;
 use crate::event::{Event, EventKind, flag};
-use crate::options::Limit;
+use crate::limit::Limit;
 use crate::simd::{Kernel, Simd};
 use crate::syntax::is_space;
 
 const END: u32 = EventKind::End as u32;
-
-/// An open element: its `Start` event, and where its name is written.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Open {
-    pub event: u32,
-    pub name: u32,
-    pub len: u32,
-}
 
 /// How far the tokenizers have come: the offset, and the first marks that may lie at or after it.
 #[derive(Debug, Default)]

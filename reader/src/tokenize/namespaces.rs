@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::{Context, Tape};
+use super::tape::{Context, Tape};
 use crate::decode;
 use crate::error::{Problem, brief};
-use crate::event::{EventKind, MAX_NAMES};
-use crate::names::{NameId, Names, Role, XML_URI};
+use crate::event::{EventKind, MAX_NAMES, NameId};
+use crate::names::{Names, Role, XML_URI};
 
 const XMLNS_URI: &str = "http://www.w3.org/2000/xmlns/";
 

@@ -1,6 +1,6 @@
 //! References and `]]>`: the scan lists them, and the fast path passes them.
 
-use crate::dtd::Dtd;
+use crate::dtd::model::Dtd;
 use crate::event::flag;
 use crate::syntax::{self, Reference};
 

@@ -1,12 +1,11 @@
 //! Start and end tags for the careful tokenizer: names, attributes, and what the DTD adds to them.
 
-use super::Close;
 use super::careful::{Run, Tokenizer};
-use super::fast::Open;
+use super::tape::{Close, Open};
 use crate::error::{Fault, Problem, brief};
-use crate::event::{Event, EventKind, MAX_NAMES, flag};
-use crate::names::{NameId, Role};
-use crate::options::Limit;
+use crate::event::{Event, EventKind, MAX_NAMES, NameId, flag};
+use crate::limit::Limit;
+use crate::names::Role;
 use crate::repair::Repair;
 use crate::syntax::{self, Construct, Stop};
 

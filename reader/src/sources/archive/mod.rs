@@ -17,7 +17,8 @@ use super::candidate::Candidate;
 use super::sniff::Container;
 use super::unpack::left_out;
 use crate::error::Problem;
-use crate::options::{Mode, Options};
+use crate::mode::Mode;
+use crate::options::Options;
 use crate::progress::Progress;
 
 #[allow(unreachable_patterns, reason = "the arms depend on the features")]

@@ -1,8 +1,10 @@
 //! Checks references, and charges what entities expand to against the limit.
 
-use crate::dtd::{Dtd, Entity, Form, Meaning};
+use crate::dtd::model::{Dtd, Entity, Form, Meaning};
 use crate::error::{ErrorKind, Fault, Problem, brief};
-use crate::options::{Limit, Limits, Mode};
+use crate::limit::Limit;
+use crate::limits::Limits;
+use crate::mode::Mode;
 use crate::repair::{Repair, Tally};
 use crate::syntax::{self, Reference};
 
