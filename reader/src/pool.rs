@@ -22,6 +22,11 @@ pub(crate) trait Recycle: Default + 'static {
 pub(crate) struct Pooled<T: Recycle>(T);
 
 impl<T: Recycle> Pooled<T> {
+    /// One that holds no memory.
+    pub fn unpooled() -> Self {
+        Self(T::default())
+    }
+
     pub fn take() -> Self {
         let idle = T::pool().lock().pop();
         Self(idle.unwrap_or_default())
@@ -31,7 +36,7 @@ impl<T: Recycle> Pooled<T> {
 impl<T: Recycle> Drop for Pooled<T> {
     fn drop(&mut self) {
         let footprint = self.0.footprint();
-        if footprint <= LARGEST {
+        if (1..=LARGEST).contains(&footprint) {
             self.0.reset();
             let value = std::mem::take(&mut self.0);
             let mut pool = T::pool().lock();

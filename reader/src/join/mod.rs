@@ -124,6 +124,8 @@ impl Joiner {
             self.count(&cleaned, unfinished.buffer.bytes(), from);
             if legal && !block.last && !unfinished.is_ripe(from) {
                 self.unfinished = Some(unfinished);
+                // The caller may keep the chunk, which must not hold these bytes a second time.
+                block.buffer = Pooled::unpooled();
                 return Ok(self.chunk(block, Pooled::take(), 0));
             }
             let inside = if unfinished.construct == Construct::Tag { 0 } else { from };
