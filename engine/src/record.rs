@@ -38,6 +38,10 @@ pub struct Record {
 }
 
 impl Record {
+    pub(crate) fn new(values: Vec<Value>, levels: Vec<Vec<Record>>) -> Record {
+        Record { values: values.into_iter().map(Value::into_cell).collect(), levels }
+    }
+
     /// A value for each column.
     pub fn values(&self) -> &[Value] {
         &self.values

@@ -3,13 +3,15 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use twigdex_labeling::NodeKind;
 use twigdex_planner::physical::{Operand, OperandSource};
 use twigdex_planner::syntax::{Cut, Rows};
 use twigdex_store::{Forest, Node};
 
 use crate::exec::{Batch, NodeSet, Run};
+use crate::notes::Notes;
+use crate::plain::is_nil;
 use crate::run::Budget;
 use crate::sorted::Ranker;
 use crate::value::trim;
@@ -23,8 +25,8 @@ pub(crate) struct Row {
     leaves: Vec<Leaf>,
 }
 
-/// A kind, a name and a value.
-type Leaf = (NodeKind, Arc<str>, Value);
+/// A kind, a name and a value, which an element lacks if it holds only other elements.
+type Leaf = (NodeKind, Arc<str>, Option<Value>);
 
 /// Passes on the rows of a run's members, in order.
 pub(crate) fn read(
@@ -88,11 +90,24 @@ fn leaves<'f>(forest: &'f Forest, member: Node, names: &mut HashMap<&'f str, Arc
             has_child = true;
             ControlFlow::Break(())
         })?;
-        if !has_child {
-            let name = forest.name(node).map_or("", |name| name.qualified());
-            let name = names.entry(name).or_insert_with(|| name.into()).clone();
-            leaves.push((kind, name, Value::Text(trim(&forest.string_value(node)?).to_owned())));
+        let mut texts = Vec::new();
+        if has_child {
+            forest.text_children(node, &mut |text| {
+                texts.push(text);
+                ControlFlow::Continue(())
+            })?;
         }
+        let mut is_text = !has_child;
+        for text in texts {
+            is_text = is_text || !trim(&forest.string_value(text)?).is_empty();
+        }
+        let name = forest.name(node).map_or("", |name| name.qualified());
+        let name = names.entry(name).or_insert_with(|| name.into()).clone();
+        let value = match is_text.then(|| forest.string_value(node)).transpose()?.as_deref().map(trim) {
+            Some("") if is_nil(forest, node)? => Some(Value::Null),
+            text => text.map(|text| Value::Text(text.to_owned())),
+        };
+        leaves.push((kind, name, value));
     }
     Ok(leaves)
 }
@@ -139,7 +154,7 @@ impl<'a> RowWriter<'a> {
                 }
                 cells => cells?,
             };
-            ranker.keep(Record { values, levels: Vec::new() })?;
+            ranker.keep(Record::new(values, Vec::new()))?;
         }
         Ok(ControlFlow::Continue(()))
     }
@@ -150,7 +165,7 @@ impl<'a> RowWriter<'a> {
             self.write_schema()?;
         }
         self.written += 1;
-        self.sink.record(Record { values, levels: Vec::new() }).map_err(Error::output)
+        self.sink.record(Record::new(values, Vec::new())).map_err(Error::output)
     }
 
     fn write_schema(&mut self) -> Result<()> {
@@ -162,7 +177,8 @@ impl<'a> RowWriter<'a> {
     }
 
     /// Gives the number of rows.
-    pub(crate) fn finish(mut self) -> Result<u64> {
+    pub(crate) fn finish(mut self, notes: &Notes) -> Result<u64> {
+        self.found.warn(notes);
         if let Some(ranker) = self.ranker.take() {
             ranker.finish(|number, Record { values, .. }| {
                 self.errors.remove(&number).map_or(Ok(()), Err)?;
@@ -179,39 +195,48 @@ struct FoundColumns {
     /// Each name as it is written, and whether it ever repeats within a member.
     columns: Vec<(String, bool)>,
     places: HashMap<(NodeKind, Arc<str>), usize>,
+    /// The names of the children that have been passed over.
+    branches: HashSet<Arc<str>>,
 }
 
 impl FoundColumns {
-    /// For each column up to the last that this row has: null, its text, or a list of several.
+    /// The values that a row has, each after the number of its column.
     fn sparse(&mut self, leaves: Vec<Leaf>) -> Vec<Value> {
         let mut cells = Vec::with_capacity(leaves.len());
         for (kind, name, value) in leaves {
+            let Some(value) = value else {
+                self.branches.insert(name);
+                continue;
+            };
             let place = *self.places.entry((kind, name)).or_insert_with_key(|(_, name)| {
                 self.columns.push((name.to_string(), false));
                 self.columns.len() - 1
             });
-            cells.resize(cells.len().max(place + 1), Value::Null);
-            match &mut cells[place] {
-                cell @ Value::Null => *cell = value,
+            cells.extend(Some((place, value)).filter(|(_, value)| *value != Value::Null));
+        }
+        cells.sort_by_key(|&(place, _)| place);
+        cells.windows(2).filter(|pair| pair[0].0 == pair[1].0).for_each(|pair| self.columns[pair[0].0].1 = true);
+        cells.into_iter().flat_map(|(place, value)| [Value::Number((place as u64).into()), value]).collect()
+    }
+
+    fn dense(&self, sparse: Vec<Value>) -> Vec<Value> {
+        let empty = |(_, repeats): &(String, bool)| if *repeats { Value::List(Vec::new()) } else { Value::Null };
+        let (mut cells, mut sparse): (Vec<Value>, _) = (self.columns.iter().map(empty).collect(), sparse.into_iter());
+        while let (Some(Value::Number(place)), Some(value)) = (sparse.next(), sparse.next()) {
+            match &mut cells[place.to_i128().unwrap_or(0) as usize] {
                 Value::List(values) => values.push(value),
-                cell => {
-                    *cell = Value::List(vec![std::mem::replace(cell, Value::Null), value]);
-                    self.columns[place].1 = true;
-                }
+                cell => *cell = value,
             }
         }
         cells
     }
 
-    fn dense(&self, mut cells: Vec<Value>) -> Vec<Value> {
-        cells.resize(self.columns.len(), Value::Null);
-        for (cell, _) in cells.iter_mut().zip(&self.columns).filter(|(_, (_, repeats))| *repeats) {
-            *cell = match std::mem::replace(cell, Value::Null) {
-                Value::Null => Value::List(Vec::new()),
-                list @ Value::List(_) => list,
-                only => Value::List(vec![only]),
-            };
+    /// Warns of each column that is null where its element holds only other elements.
+    fn warn(&self, notes: &Notes) {
+        for name in self.branches.iter().filter(|&name| self.places.contains_key(&(NodeKind::Element, name.clone()))) {
+            notes.warn(&format!("branch {name}"), || {
+                format!("some {name} holds only other elements, and is left out; `return ({name})` gives all its text")
+            });
         }
-        cells
     }
 }

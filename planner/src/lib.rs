@@ -18,5 +18,5 @@ pub mod projection;
 pub mod rewrite;
 pub mod statistics;
 pub mod strategy;
-pub mod syntax;
+pub use twigdex_syntax as syntax;
 pub mod view;

@@ -69,6 +69,10 @@ fn of_aggregate(aggregate: &Aggregate) -> Declared {
     use AggregateFunction::*;
     match aggregate.function {
         Count => sure(Type::Integer),
+        _ if aggregate.gives().kinds == kinds::DURATION && aggregate.measured_times() != kinds::NONE => {
+            sure(Type::Text)
+        }
+        _ if aggregate.measured_times() != kinds::NONE => UNKNOWN,
         Avg | Stddev => sure(Type::Double),
         Mode => sure(Type::Text),
         Sum | Spread | Percentile(_) => EXACT,
@@ -80,74 +84,66 @@ fn of_aggregate(aggregate: &Aggregate) -> Declared {
 
 /// Each item of an expression. A node gives its text.
 fn of_one(expr: &Expr) -> Declared {
+    use ExprKind::*;
+    let own = expr.gives.kinds;
+    let has_double = |operand: &Expr| of_one(operand).kind == Type::Double;
     match &expr.kind {
-        ExprKind::Planned(_, inner) | ExprKind::Filter(inner, _) => of_one(inner),
-        ExprKind::Path(Path { steps, start }) => match (steps.last(), start) {
-            (Some(Step::Expr(last)), _) => of_one(last),
-            (None, Start::Expr(start)) => of_one(start),
-            _ => sure(Type::Text),
-        },
-        ExprKind::ContextItem | ExprKind::Set(..) | ExprKind::Construct(_) => sure(Type::Text),
-        ExprKind::Literal(Literal::String(_)) => sure(Type::Text),
-        ExprKind::Literal(Literal::Integer(_)) => likely(Type::Integer),
-        ExprKind::Literal(Literal::Decimal(_)) => EXACT,
-        ExprKind::Literal(Literal::Double(_)) => sure(Type::Double),
-        ExprKind::Compare(..) | ExprKind::And(_) | ExprKind::Or(_) | ExprKind::Quantified(_) => sure(Type::Boolean),
-        ExprKind::InstanceOf(..) => sure(Type::Boolean),
-        ExprKind::Cast(cast) if cast.test_only => sure(Type::Boolean),
-        ExprKind::Cast(cast) => of_atomic(cast.target),
-        ExprKind::Arithmetic(style, op, a, b) => match (style, op) {
-            (_, ArithmeticOp::IntegerDivide) => likely(Type::Integer),
-            (ArithmeticStyle::Member, ArithmeticOp::Divide) => likely(Type::Double),
-            _ if [a, b].iter().any(|operand| of_one(operand).kind == Type::Double) => likely(Type::Double),
-            _ => EXACT,
-        },
-        ExprKind::Sign(.., operand) if of_one(operand).kind == Type::Double => likely(Type::Double),
-        ExprKind::Sign(..) => EXACT,
-        ExprKind::If(_, a, b) => match (of_one(a), of_one(b)) {
-            (a, b) if a.kind == b.kind => Declared { is_sure: a.is_sure && b.is_sure, ..a },
-            _ => UNKNOWN,
-        },
-        ExprKind::MemberAggregate(aggregate) => match of_aggregate(aggregate) {
+        _ if own != kinds::NONE && !own.meets(kinds::NUMBER | kinds::BOOLEAN) => sure(Type::Text),
+        Filter(inner, _) => of_one(inner),
+        Path(path) => {
+            if let Some(Step::Expr(last)) = path.steps.last() {
+                of_one(last)
+            } else {
+                sure(Type::Text)
+            }
+        }
+        MemberAggregate(aggregate) => match of_aggregate(aggregate) {
             Declared { kind: Type::List(entry), is_sure } => Declared { kind: *entry, is_sure },
             one => one,
         },
-        ExprKind::Call(function, arguments) => of_call(*function, arguments),
-        _ => UNKNOWN,
-    }
-}
-
-fn of_atomic(target: AtomicType) -> Declared {
-    match target {
-        AtomicType::Boolean => sure(Type::Boolean),
-        AtomicType::Integer => likely(Type::Integer),
-        AtomicType::Decimal => EXACT,
-        AtomicType::Double | AtomicType::Float => sure(Type::Double),
-        AtomicType::AnyAtomic | AtomicType::Numeric => UNKNOWN,
-        _ => sure(Type::Text),
-    }
-}
-
-fn of_call(function: Function, arguments: &[Expr]) -> Declared {
-    use Function::*;
-    match function {
-        Number => sure(Type::Double),
-        Count | StringLength | Position | Last => sure(Type::Integer),
-        YearFromDate | MonthFromDate | DayFromDate | YearFromDateTime | MonthFromDateTime | DayFromDateTime => {
-            sure(Type::Integer)
-        }
-        HoursFromDateTime | MinutesFromDateTime => sure(Type::Integer),
-        True | False | Not | Boolean | Empty | Exists | Contains | StartsWith | EndsWith | Matches => {
-            sure(Type::Boolean)
-        }
-        String | Concat | StringJoin | Substring | NormalizeSpace | NormalizeUnicode | UpperCase | LowerCase
-        | Translate | SubstringBefore | SubstringAfter | Replace | Tokenize | Name | LocalName | NamespaceUri
-        | DocumentUri | BaseUri => sure(Type::Text),
-        // A node is read as a double here.
-        Abs | Ceiling | Floor | Round | RoundHalfToEven => match arguments.first().map(of_one) {
-            Some(Declared { kind: Type::Text, is_sure: true }) => likely(Type::Double),
-            other => likely(other.unwrap_or(UNKNOWN).kind),
+        If(_, a, b) => match (of_one(a), of_one(b)) {
+            (a, b) if a.kind == b.kind => Declared { is_sure: a.is_sure && b.is_sure, ..a },
+            _ => UNKNOWN,
         },
+        // Where the type must come before the values, an operator's exact result gets room for a fraction.
+        Arithmetic(_, ArithmeticOp::IntegerDivide, ..) => likely(Type::Integer),
+        Arithmetic(ArithmeticStyle::Member, ArithmeticOp::Divide, ..) => likely(Type::Double),
+        Arithmetic(_, _, a, b) if has_double(a) || has_double(b) => likely(Type::Double),
+        Sign(.., operand) if has_double(operand) => likely(Type::Double),
+        Arithmetic(..) | Sign(..) => EXACT,
+        Call(
+            Function::Abs | Function::Ceiling | Function::Floor | Function::Round | Function::RoundHalfToEven,
+            list,
+        ) => {
+            likely(if own == kinds::DOUBLE && of_one(&list[0]).is_sure { Type::Double } else { of_one(&list[0]).kind })
+        }
+        _ if !names_its_type(expr) => UNKNOWN,
+        _ if own.within(kinds::BOOLEAN) => sure(Type::Boolean),
+        _ if own.within(kinds::DOUBLE | kinds::FLOAT) => sure(Type::Double),
+        // A count fits 64 bits, and a literal or a cast may not.
+        Call(..) => sure(Type::Integer),
+        _ if own == kinds::INTEGER => likely(Type::Integer),
+        _ if own.within(kinds::EXACT) => EXACT,
         _ => UNKNOWN,
+    }
+}
+
+/// Whether a column takes the type of such an expression before any value is seen. Spark's tables have the others as
+/// text, and a released column keeps its type.
+fn names_its_type(expr: &Expr) -> bool {
+    use Function::*;
+    match &expr.kind {
+        ExprKind::Call(function, _) => {
+            matches!(function, Number | Count | StringLength | Position | Last | True | False | Not | Boolean | Empty)
+                || matches!(
+                    function,
+                    Exists | Contains | StartsWith | EndsWith | Matches | YearFromDate | MonthFromDate
+                )
+                || matches!(function, DayFromDate | YearFromDateTime | MonthFromDateTime | DayFromDateTime)
+                || matches!(function, HoursFromDateTime | MinutesFromDateTime)
+        }
+        ExprKind::Literal(_) | ExprKind::Cast(_) | ExprKind::Compare(..) | ExprKind::And(_) | ExprKind::Or(_) => true,
+        ExprKind::Quantified(_) | ExprKind::InstanceOf(..) => true,
+        _ => false,
     }
 }

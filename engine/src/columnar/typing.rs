@@ -37,7 +37,7 @@ impl Seen {
             Value::Boolean(_) => self.kinds |= BOOLEAN,
             Value::Number(number) => self.see_number(number),
             Value::Double(_) => self.kinds |= DOUBLE,
-            Value::Text(_) => self.kinds |= TEXT,
+            Value::Text(_) | Value::Temporal(_) => self.kinds |= TEXT,
             Value::List(entries) => {
                 self.kinds |= LIST;
                 entries.iter().for_each(|entry| self.see(entry));

@@ -5,6 +5,7 @@ use std::ops::{ControlFlow, Range};
 
 use twigdex_planner::logical::Field;
 use twigdex_planner::physical::{Operand, OperandSource};
+use twigdex_planner::syntax::Expr;
 use twigdex_store::Segment;
 
 use super::column::{Column, Ragged, Values};
@@ -12,6 +13,7 @@ use super::field::FieldReader;
 use super::set::{NodeSet, Strand, rows_in_path_order};
 use super::{EVALUATED, Run};
 use crate::plain::{Evaluator, Item};
+use crate::value::trim;
 use crate::{Result, Value, parallel};
 
 /// The most entries that the fields of one batch may have, where many members share an anchor with many nodes.
@@ -70,11 +72,16 @@ impl<'a> Batch<'a> {
         FieldReader::new(self.run, self.number, field)
     }
 
+    /// Whether some element of its segment has `xsi:nil`.
+    pub(crate) fn may_have_nil(&self) -> Result<bool> {
+        Ok(self.items.is_empty() && self.field(&super::filter::ITSELF)?.may_find_nil())
+    }
+
     /// The values of an operand.
     pub(crate) fn column(&self, operand: &'a Operand, evaluator: &mut Evaluator<'_>) -> Result<Column<'a>> {
         let (mut codes, mut values) = (Ragged::default(), Values::default());
         let column = self.run.counters.timed(operand.choice.id, || match &operand.source {
-            OperandSource::Column(field) if self.items.is_empty() => self.field(field)?.column(&self.strands),
+            OperandSource::Column(field) if self.items.is_empty() => self.values(field, &operand.expr, evaluator),
             OperandSource::Count(field) if self.items.is_empty() => {
                 let mut known = hashbrown::HashMap::new();
                 let code = |count: u32| {
@@ -95,6 +102,29 @@ impl<'a> Batch<'a> {
         })?;
         self.run.count(operand.choice.id, column.codes.entries.len(), (self.len() + column.codes.entries.len()) as u64);
         Ok(column)
+    }
+
+    /// The values of a field, which is written as `expr`. An element that `xsi:nil` marks has none.
+    pub(super) fn values(&self, field: &'a Field, expr: &Expr, evaluator: &mut Evaluator<'_>) -> Result<Column<'a>> {
+        let mut reader = self.field(field)?;
+        let column = reader.column(&self.strands)?;
+        if !reader.may_find_nil() {
+            return Ok(column);
+        }
+        let (is_blank, mut codes) = (column.map(|code| trim(column.values.text(code)).is_empty()), Ragged::default());
+        for member in 0..self.len() {
+            let (span, before) = (column.codes.span(member), codes.entries.len());
+            let nodes =
+                is_blank[span.clone()].contains(&true).then(|| evaluator.evaluate_on(expr, &self.item(member)?));
+            let nodes = nodes.transpose()?.unwrap_or_default();
+            for (place, entry) in span.enumerate() {
+                if !nodes.get(place).map_or(Ok(false), |node| evaluator.is_nil(&node))? {
+                    codes.entries.push(column.codes.entries[entry]);
+                }
+            }
+            codes.end_member(codes.entries.len() - before);
+        }
+        Ok(Column { codes, ..column })
     }
 
     /// How many items an operand has for each member. It reads none of their values.

@@ -8,6 +8,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
+use twigdex_labeling::NodeKind;
 use twigdex_planner::logical::Field;
 use twigdex_store::{Node, PathId, Segment};
 
@@ -17,7 +18,7 @@ use super::lists::bounds_below;
 use super::navigate::walk_all;
 use super::paths::{Matcher, places_above, spans_below};
 use super::set::{NodeSet, Part, Picks, Strand};
-use crate::plain::Item;
+use crate::plain::{Item, is_nil_name};
 use crate::{Error, Result, Value};
 
 /// A field in one segment.
@@ -201,6 +202,14 @@ impl<'a> FieldReader<'a> {
     /// The values of each member's nodes.
     pub(super) fn column(&mut self, strands: &[Strand]) -> Result<Column<'a>> {
         self.code(strands, Values::default(), None)
+    }
+
+    /// Whether some element in the segment has `xsi:nil`, so that its empty text may be no value.
+    pub(super) fn may_find_nil(&self) -> bool {
+        let summary = self.segment.summary();
+        let spans_segments = self.run.forest.segment_count() > 1;
+        let is_flag = |name| summary.kind(name) == NodeKind::Attribute && is_nil_name(summary.name(name).into());
+        summary.name_ids().any(is_flag) || (spans_segments && !self.walked.is_empty())
     }
 
     /// The same, but null for each node whose value no dictionary holds, such as an element with children.

@@ -2,7 +2,7 @@
 
 use twigdex_planner::logical::{Comparison, Field};
 use twigdex_planner::physical::{FilterPlan, StepPlan, TestMethod, TestPlan};
-use twigdex_planner::syntax::{Expr, ExprKind};
+use twigdex_planner::syntax::{CompareStyle, Expr, ExprKind};
 
 use super::batch::Batch;
 use super::compare::Quick;
@@ -149,7 +149,28 @@ impl Run<'_> {
         written: Option<&Expr>,
         passes: &mut Vec<bool>,
     ) -> Result<()> {
-        let (column, mut evaluator) = (batch.field(field)?.column(batch.strands())?, self.evaluator());
+        let (mut reader, mut evaluator) = (batch.field(field)?, self.evaluator());
+        let column = reader.column(batch.strands())?;
+        if comparison.style == CompareStyle::Member && reader.may_find_nil() {
+            for member in 0..batch.len() {
+                let member = batch.item(member)?;
+                passes.push(match written {
+                    Some(written) => evaluator.member_test(written, &member)?,
+                    None => {
+                        !evaluator.is_nil(&member)?
+                            && judge(
+                                &mut evaluator,
+                                comparison,
+                                None,
+                                &member,
+                                0,
+                                &self.forest.string_value(member.as_input().expect("a row is a node"))?,
+                            )?
+                    }
+                });
+            }
+            return Ok(());
+        }
         let quick = Quick::new(comparison, self.session.query.logical.module.dialect);
         if let Some(wanted) = quick.only_codes(&column) {
             column.codes.any_of(|code| wanted.contains(&code), passes);

@@ -31,10 +31,7 @@ impl Run<'_> {
             });
             return self.each(
                 set,
-                &Expr {
-                    kind: ExprKind::Path(Path { start: Start::Context, steps: vec![step] }),
-                    span: Span::default(),
-                },
+                &Expr::new(ExprKind::Path(Path { start: Start::Context, steps: vec![step] }), Span::default()),
             );
         };
         let (found, work) = walk_all(self.forest, &nodes, to)?;

@@ -7,7 +7,7 @@ use twigdex_planner::syntax::{Aggregate, AggregateFunction};
 use super::payload::Cell;
 use crate::sorted::key;
 use crate::value::{aggregate, statistics};
-use crate::{Decimal, Value};
+use crate::{Decimal, Result, Value};
 
 fn count(cell: &Cell<'_>) -> u64 {
     if let Cell::Count(count) = cell { *count as u64 } else { 0 }
@@ -18,7 +18,7 @@ fn extreme(key: &[u8]) -> Value {
 }
 
 fn spread(least: &[u8], greatest: &[u8]) -> Value {
-    let ends = least.first().and_then(|_| key::number(greatest).zip(key::number(least)));
+    let ends = least.first().and_then(|_| key::amount(greatest).zip(key::amount(least)));
     ends.map_or(Value::Null, |(greatest, least)| Value::Number(greatest.sub(&least)))
 }
 
@@ -44,6 +44,9 @@ pub(super) struct Reader<'q> {
     aggregate: &'q Aggregate,
     /// How many values it has read.
     seen: u64,
+    /// The first spelling of the last value, and how often it came in all its spellings.
+    last: (Vec<u8>, u64),
+    unit: aggregate::Unit,
     kept: Kept,
 }
 
@@ -76,22 +79,41 @@ impl<'q> Reader<'q> {
             Mode => Kept::Mode(Vec::new(), 0),
             MinN(_) | MaxN(_) | Distinct | List => Kept::Values(VecDeque::new()),
         };
-        Reader { aggregate, seen: 0, kept }
+        Reader { aggregate, seen: 0, last: Default::default(), unit: Default::default(), kept }
     }
 
     /// Takes the next value, which the group has `times` times.
     pub(super) fn read(&mut self, value: &[u8], times: u64) {
         use AggregateFunction::*;
         let (function, first) = (&self.aggregate.function, self.seen);
-        let times = if self.aggregate.distinct || *function == Distinct { 1 } else { times };
+        let is_distinct = self.aggregate.distinct || *function == Distinct;
+        // Equal instants with different offsets come one after another.
+        if key::time_unit(value).is_some() && (is_distinct || *function == Mode) {
+            if self.last.0.is_empty() || key::identity(&self.last.0) != key::identity(value) {
+                self.last = (value.to_vec(), 0);
+            } else if is_distinct {
+                return;
+            }
+            self.last.1 += times;
+            if let Kept::Mode(best, most) = &mut self.kept {
+                if self.last.1 > *most {
+                    (*best, *most) = self.last.clone();
+                }
+                return;
+            }
+        }
+        if aggregate::needs_numbers(function) {
+            self.unit.see(key::time_unit(value));
+        }
+        let times = if is_distinct { 1 } else { times };
         self.seen += times;
         match (&mut self.kept, function) {
             (_, Min | Max | MinN(_) | MaxN(_) | Mode) if value == key::EMPTY => {}
             (Kept::Count, _) => {}
             (Kept::Sums(sum, squares), _) => {
-                let number = key::number(value).unwrap_or_default();
+                let number = key::amount(value).unwrap_or_default();
                 (*sum, *squares) = (
-                    sum.add(&number),
+                    sum.add(&number.mul(&times.into())),
                     if *function == Stddev { squares.add(&number.mul(&number)) } else { Decimal::zero() },
                 );
             }
@@ -100,7 +122,7 @@ impl<'q> Reader<'q> {
                 least.extend(value.iter().take(if least.is_empty() { usize::MAX } else { 0 }));
             }
             (Kept::Ranks(_, wanted, numbers), _) if first < wanted.end && wanted.start < self.seen => {
-                numbers.push((self.seen, key::number(value).unwrap_or_default()));
+                numbers.push((self.seen, key::amount(value).unwrap_or_default()));
             }
             (Kept::Mode(best, most), _) if times > *most => (*best, *most) = (value.to_vec(), times),
             (Kept::Ranks(..) | Kept::Mode(..), _) => {}
@@ -118,11 +140,11 @@ impl<'q> Reader<'q> {
         }
     }
 
-    pub(super) fn finish(self) -> Value {
+    pub(super) fn finish(self) -> Result<Value> {
         use AggregateFunction::*;
-        match (self.kept, &self.aggregate.function) {
+        let result = match (self.kept, &self.aggregate.function) {
             (Kept::Count, _) => Value::Number(self.seen.into()),
-            (Kept::Sums(sum, _), Avg) => statistics::mean(&sum, self.seen),
+            (Kept::Sums(sum, _), Avg) => self.unit.mean(&sum, self.seen),
             (Kept::Sums(sum, squares), Stddev) => statistics::stddev(self.seen, &sum, &squares),
             (Kept::Sums(sum, _), _) => Value::Number(sum),
             (Kept::Ends(best, _), Min) | (Kept::Ends(_, best), Max) => extreme(&best),
@@ -136,6 +158,7 @@ impl<'q> Reader<'q> {
             (Kept::Mode(_, 0), _) => Value::Null,
             (Kept::Mode(best, _), _) => Value::Text(key::value(&best).to_string()),
             (Kept::Values(values), _) => Value::List(values.into()),
-        }
+        };
+        self.unit.give(self.aggregate, result)
     }
 }

@@ -127,12 +127,13 @@ impl Finisher<'_> {
                 self.path.extend(slot.to_be_bytes());
                 (
                     Vec::new(),
-                    query.aggregates.iter().map(|aggregate| apply(&aggregate.function, false, Vec::new())).collect(),
+                    query.aggregates.iter().map(|aggregate| apply(aggregate, Vec::new())).collect::<Result<_>>()?,
                 )
             }
             Some((own, payload)) => {
                 let cells: Vec<Cell<'_>> = payload::cells(payload).collect();
-                let (keys, mut aggregates) = (self.keys(level, own), running(level, payload::weight(payload), &cells));
+                let (keys, mut aggregates) =
+                    (self.keys(level, own, &cells), running(level, payload::weight(payload), &cells));
                 let readers = query.aggregates.iter().zip(&level.inputs).enumerate().filter_map(
                     |(place, (aggregate, inputs))| {
                         Some((
@@ -155,7 +156,9 @@ impl Finisher<'_> {
                         self.entries.advance()?;
                     }
                 }
-                readers.into_iter().for_each(|(place, _, reader)| aggregates[place] = reader.finish());
+                for (place, _, reader) in readers {
+                    aggregates[place] = reader.finish()?;
+                }
                 (keys, aggregates)
             }
         };
@@ -168,13 +171,16 @@ impl Finisher<'_> {
             .try_fold(true, |all, condition| Ok(all && self.evaluator.group_test(condition, keys, aggregates)?))
     }
 
-    fn keys(&self, level: &LevelShape<'_>, mut own: &[u8]) -> Vec<Value> {
+    fn keys(&self, level: &LevelShape<'_>, mut own: &[u8], cells: &[Cell<'_>]) -> Vec<Value> {
         let mut keys = Vec::with_capacity(level.query.key_columns.len() + level.query.items.len());
-        for window in &level.windows {
+        for (window, offset) in level.windows.iter().zip(&level.offsets) {
             match (window, key::ordinal(own)) {
                 (Some(window), Some(number)) => keys.extend(<[Value; 2]>::from(self.windows[*window].bounds(number))),
                 (Some(_), None) => keys.extend([Value::Null, Value::Null]),
-                (None, _) => keys.push(key::value(own)),
+                (None, _) => keys.push(match offset.map(|total| &cells[total]) {
+                    Some(Cell::Least([.., high, low])) => key::value_at_offset(own, u16::from_be_bytes([*high, *low])),
+                    _ => key::value(own),
+                }),
             }
             own = &own[key::length(own)..];
         }
@@ -200,7 +206,7 @@ impl Finisher<'_> {
             })?;
             levels.push(records);
         }
-        Ok(Record { values, levels })
+        Ok(Record::new(values, levels))
     }
 
     /// The keys of the outermost groups that pass the early conditions, from a pass that has kept nothing else. None if
@@ -209,7 +215,7 @@ impl Finisher<'_> {
         let (mut admitted, mut bytes) = (Admitted::default(), 0);
         while let Some((own, payload)) = self.under(0, 0) {
             let cells: Vec<Cell<'_>> = payload::cells(payload).collect();
-            let (keys, aggregates) = (self.keys(level, own), running(level, payload::weight(payload), &cells));
+            let (keys, aggregates) = (self.keys(level, own, &cells), running(level, payload::weight(payload), &cells));
             if self.all_hold(&level.plan.pruning.early, &keys, &aggregates)? {
                 let own = self.under(0, 0).map_or(Vec::new(), |(own, _)| own.to_vec());
                 bytes += own.len() + 4 * size_of::<Vec<u8>>();

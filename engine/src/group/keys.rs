@@ -62,14 +62,14 @@ impl KeyValues {
     }
 
     /// A table from each of these codes to its number.
-    fn of_codes(&mut self, column: &Column<'_>, codes: &[u32], shared: bool) -> Vec<u32> {
+    fn of_codes(&mut self, column: &Column<'_>, codes: &[u32], view: View, shared: bool) -> Vec<u32> {
         let (mut table, mut used) = (vec![0; column.values.codes()], column.values.distinct(codes));
         for code in used.split_off(used.partition_point(|&code| column.values.is_stored(code))) {
             table[code as usize] = match column.values.get(code) {
                 Datum::Text(text) => self.number(text.trim_ascii(), shared),
                 Datum::Typed(value) => {
                     let mut encoded = vec![ENCODED];
-                    key::put_value(&mut encoded, value);
+                    (if view == View::Distinct { key::put_value } else { key::put_spelled })(&mut encoded, value);
                     self.number(&encoded, shared)
                 }
             };
@@ -102,7 +102,7 @@ impl KeyValues {
         }
         // A member's repeats are known by their numbers, which must then be shared.
         let may_repeat = view == View::Distinct && ends.is_some();
-        let table = self.of_codes(column, codes, shared || may_repeat);
+        let table = self.of_codes(column, codes, view, shared || may_repeat);
         if let (Some(ends), true, Some(stranger)) = (ends, may_repeat, self.texts.stranger())
             && self.null() == stranger
         {
@@ -189,12 +189,12 @@ impl KeyValues {
     /// A list's key is the member's place in member order, four bytes for the value's place in the member, and the value.
     fn placed(&mut self, operands: &Operands<'_, '_>, column: &Column<'_>) -> Result<Ragged<u32>> {
         let (mut entries, mut encoded) = (Vec::new(), Vec::new());
-        let batch = u128::from(operands.run) << 64 | (operands.batch.number as u128) << 32;
-        for (member, &row) in operands.batch.rows()?.iter().enumerate() {
+        for member in 0..operands.batch.len() {
+            let ordinal = operands.ordinal(member)?;
             for (&code, place) in column.codes.of(member).iter().zip(0u32..) {
                 encoded.clear();
                 encoded.push(ENCODED);
-                key::put_ordinal(&mut encoded, batch | u128::from(row));
+                key::put_ordinal(&mut encoded, ordinal);
                 encoded.extend(place.to_be_bytes());
                 put_sort_key(&mut encoded, column, code);
                 entries.push(self.texts.append(&encoded));
@@ -207,6 +207,6 @@ impl KeyValues {
 pub(super) fn put_sort_key(out: &mut Vec<u8>, column: &Column<'_>, code: u32) {
     match column.values.get(code) {
         Datum::Text(text) => key::put_text(out, text.trim_ascii()),
-        Datum::Typed(value) => key::put_value(out, value),
+        Datum::Typed(value) => key::put_spelled(out, value),
     }
 }

@@ -30,6 +30,8 @@ use twigdex_planner::physical::GroupPlan;
 use twigdex_planner::strategy::Strategy;
 use twigdex_planner::syntax::Level;
 
+use twigdex_store::Forest;
+
 use self::finish::Finisher;
 use self::operands::Operands;
 use self::shape::Shapes;
@@ -60,6 +62,8 @@ pub(crate) struct Grouping<'a> {
     plan: &'a GroupPlan,
     shapes: Shapes<'a>,
     admitted: Option<Admitted>,
+    /// All of the input, where a variable of the prolog may read it.
+    input: Option<&'a Forest>,
     /// The partial states that no thread is using.
     idle: Mutex<Vec<Table>>,
     runs: Mutex<Runs<'a>>,
@@ -77,6 +81,7 @@ impl<'a> Grouping<'a> {
             plan,
             shapes,
             admitted: None,
+            input: session.whole_input.get(),
             idle: Mutex::default(),
             runs,
             has_overflowed: false.into(),
@@ -145,7 +150,7 @@ impl<'a> Grouping<'a> {
         let Some(sieve) = self.sieve() else { return 0 };
         let mut states = self.idle.lock();
         let mut tables: Vec<&mut Table> = states.iter_mut().filter_map(Table::outermost).collect();
-        sieve.sift(&mut tables, &mut Evaluator::new(self.session.environment, None))
+        sieve.sift(&mut tables, &mut Evaluator::new(self.session.environment, self.input))
     }
 
     /// The entries of all its states and runs.
@@ -168,7 +173,7 @@ impl<'a> Grouping<'a> {
         Ok(Finisher {
             entries,
             windows,
-            evaluator: Evaluator::new(session.environment, None),
+            evaluator: Evaluator::new(session.environment, self.input),
             budget,
             counters,
             path: Vec::new(),

@@ -3,11 +3,12 @@
 use std::cell::{OnceCell, RefCell};
 
 use twigdex_planner::physical::Operand;
+use twigdex_planner::syntax::{Kinds, kinds};
 use twigdex_store::Number;
 
-use crate::exec::{Batch, Column, Ragged};
+use crate::exec::{Batch, Column, Datum, Ragged};
 use crate::plain::Evaluator;
-use crate::{Decimal, Result};
+use crate::{Decimal, Result, Value};
 
 /// Stands for a number that does not fit the batch's scale, and is read from its code.
 pub(super) const WIDE: i64 = i64::MIN;
@@ -59,17 +60,17 @@ impl<'b, 'a> Operands<'b, 'a> {
         Operands { batch, run, plans, evaluator, columns: cells(count), numbers: cells(count), counts: cells(count) }
     }
 
+    /// A member's place in member order.
+    pub(super) fn ordinal(&self, member: usize) -> Result<u128> {
+        Ok(u128::from(self.run) << 64 | (self.batch.number as u128) << 32 | u128::from(self.batch.rows()?[member]))
+    }
+
     pub(super) fn column(&self, operand: usize) -> Result<&Column<'a>> {
         cached(&self.columns[operand], || self.batch.column(&self.plans[operand], &mut self.evaluator.borrow_mut()))
     }
 
     pub(super) fn counts(&self, operand: usize) -> Result<&[u32]> {
-        let count = || match self.columns[operand].get() {
-            Some(column) => {
-                Ok((0..column.codes.members()).map(|member| column.codes.span(member).len() as u32).collect())
-            }
-            None => self.batch.counts(&self.plans[operand], &mut self.evaluator.borrow_mut()),
-        };
+        let count = || self.batch.counts(&self.plans[operand], &mut self.evaluator.borrow_mut());
         cached(&self.counts[operand], count).map(Vec::as_slice)
     }
 
@@ -78,7 +79,7 @@ impl<'b, 'a> Operands<'b, 'a> {
     }
 
     fn read_numbers(&self, operand: usize, column: &Column<'_>) -> Result<Numbers> {
-        let (entries, scale, marks) = scaled(column);
+        let (entries, scale, marks) = scaled(column, self.plans[operand].measured_times);
         let has_wide = marks.contains(&WIDE);
         if marks.iter().all(|&mark| mark == WIDE) {
             return Ok(Numbers {
@@ -102,14 +103,15 @@ impl<'b, 'a> Operands<'b, 'a> {
         let rows = if faulty.is_empty() { &[] } else { self.batch.rows()? };
         faulty.sort_by_key(|&member| rows[member]);
         for member in faulty {
-            self.evaluator.borrow_mut().member_numbers(&self.plans[operand].expr, &self.batch.item(member)?)?;
+            let Operand { expr, measured_times, .. } = &self.plans[operand];
+            self.evaluator.borrow_mut().member_numbers(expr, &self.batch.item(member)?, *measured_times)?;
         }
         Ok(Numbers { scaled, scale, has_wide, kept: Some(kept) })
     }
 }
 
 /// Each entry of a column as a scaled number or a mark, the scale, and the marks among them.
-fn scaled(column: &Column<'_>) -> (Vec<i64>, u32, Vec<i64>) {
+fn scaled(column: &Column<'_>, times: Kinds) -> (Vec<i64>, u32, Vec<i64>) {
     let used = column.values.distinct(&column.codes.entries);
     let numbers: Vec<Number> = used.iter().map(|&code| column.values.number(code)).collect();
     let scale = |number: &Number| if let Number::Scaled { scale, .. } = number { u32::from(*scale) } else { 0 };
@@ -122,6 +124,7 @@ fn scaled(column: &Column<'_>) -> (Vec<i64>, u32, Vec<i64>) {
                 .filter(|&entry| entry > NO_NUMBER)
                 .unwrap_or(WIDE),
             Number::Empty => MISSING,
+            Number::Other if is_time(column.values.get(code), times) => WIDE,
             Number::Other => exact(column, code).map_or(NO_NUMBER, |_| WIDE),
         };
         if entry <= NO_NUMBER && !marks.contains(&entry) {
@@ -130,4 +133,9 @@ fn scaled(column: &Column<'_>) -> (Vec<i64>, u32, Vec<i64>) {
         table[code as usize] = entry;
     }
     (column.codes.entries.iter().map(|&code| table[code as usize]).collect(), common, marks)
+}
+
+fn is_time(value: Datum<'_>, times: Kinds) -> bool {
+    let Datum::Typed(Value::Temporal(time)) = value else { return false };
+    times.meets([kinds::DATE, kinds::DATE_TIME, kinds::DURATION][time.unit() as usize])
 }

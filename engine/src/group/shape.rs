@@ -9,7 +9,7 @@
 
 use twigdex_planner::physical::{GroupPlan, KeyPlan, LevelPlan, OperatorId};
 use twigdex_planner::strategy::Strategy;
-use twigdex_planner::syntax::{Aggregate, AggregateFunction, CompareOp, Level, Window};
+use twigdex_planner::syntax::{Aggregate, AggregateFunction, CompareOp, Key, Level, Window, kinds};
 
 use crate::Decimal;
 use crate::value::aggregate::needs_numbers;
@@ -39,6 +39,8 @@ pub(super) enum Total {
     Squares,
     Least(View),
     Greatest(View),
+    /// The place in member order, and then the offset, of the first date that has made a group by the key at this place.
+    FirstOffset(usize),
 }
 
 /// Where a table stands.
@@ -68,6 +70,8 @@ pub(super) struct LevelShape<'q> {
     /// For each aggregate.
     pub(super) inputs: Vec<Inputs>,
     pub(super) bags: usize,
+    /// For each key that may be a date, the place of its [`Total::FirstOffset`].
+    pub(super) offsets: Vec<Option<usize>>,
     /// For each key, its place among all windows.
     pub(super) windows: Vec<Option<usize>>,
     /// The conditions `total op bound` that a group can never pass again. No total stands for its weight.
@@ -149,6 +153,11 @@ impl<'q> Builder<'q> {
             Inputs { totals: own, bag: view.filter(|_| wanted).map(|view| place(&mut bags, (operand, view))) }
         };
         let inputs: Vec<Inputs> = query.aggregates.iter().zip(&plan.arguments).map(inputs).collect();
+        let offset = |(at, (key, plan)): (usize, (&Key, &KeyPlan))| {
+            let may_be_date = key.window.is_none() && key.expr.gives.kinds.meets(kinds::MOMENT);
+            may_be_date.then(|| place(&mut totals, (plan.operand, Total::FirstOffset(at))))
+        };
+        let offsets = query.keys.iter().zip(&plan.keys).enumerate().map(offset).collect();
         let dooms = plan.pruning.dooms.iter();
         let dooms = dooms
             .filter_map(|doom| {
@@ -180,7 +189,7 @@ impl<'q> Builder<'q> {
             keys,
             totals,
             below,
-            level: Some(LevelShape { query, plan, inputs, bags: bags.len(), windows, dooms }),
+            level: Some(LevelShape { query, plan, inputs, bags: bags.len(), offsets, windows, dooms }),
         }
     }
 }
@@ -191,6 +200,7 @@ fn needs(aggregate: &Aggregate, rolled: bool) -> (Vec<Total>, Option<View>) {
     let view = if needs_numbers(&aggregate.function) { View::Numbers } else { View::All };
     match &aggregate.function {
         _ if aggregate.distinct => (Vec::new(), Some(view)),
+        Sum | Avg | Spread if !aggregate.is_running() => (Vec::new(), Some(view)),
         Count => (vec![Total::Items], None),
         Sum => (vec![Total::Sum], None),
         Avg => (vec![Total::Numbers, Total::Sum], None),

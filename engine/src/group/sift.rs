@@ -39,7 +39,7 @@ impl<'q> Sieve<'q> {
     pub(super) fn new(shape: &'q Shape<'q>) -> Option<Sieve<'q>> {
         let level = shape.level.as_ref()?;
         let query = level.query;
-        let Sifting { conditions, best } = query.sifting()?;
+        let Sifting { conditions, best } = Sifting::of(query)?;
         let mut named = vec![false; query.aggregates.len()];
         let ordered = best.iter().flat_map(|(terms, _)| terms.iter().map(|term| &term.expr));
         conditions.iter().copied().chain(ordered).for_each(|expr| note_aggregates(expr, &mut named));

@@ -8,7 +8,7 @@ use super::keys::KeyValues;
 use super::merge;
 use super::operands::Operands;
 use super::payload::Cell;
-use super::shape::{Place, Shape};
+use super::shape::{Place, Shape, Total};
 use super::totals::Totals;
 use crate::exec::Ragged;
 use crate::sorted::key;
@@ -156,6 +156,7 @@ impl Table {
         let (run, id) = (operands.batch.run, shape.level.as_ref().map(|level| level.plan.choice.id));
         let count = |work: u64| id.into_iter().for_each(|id| run.counters.add_work(id, work));
         if shape.strategy == Strategy::GroupMerge
+            && !operands.batch.may_have_nil()?
             && let Some(merged) = merge::tuples(pairs, shape.keys[0].0, &mut self.values[0], operands)?
         {
             count(merged.lists + merged.members.len() as u64);
@@ -194,7 +195,15 @@ impl Table {
         let weights = self.weights.as_mut_slice();
         pairs.groups.iter().for_each(|&group| weights[group as usize] += 1);
         for (totals, &total) in self.totals.iter_mut().zip(&shape.totals) {
-            totals.add(total, &pairs, groups, operands)?;
+            match total {
+                (operand, Total::FirstOffset(at)) => {
+                    let key_of = |group: u32, out: &mut _| {
+                        self.values[at].put_sort_key(self.groups.keys[at][group as usize], out)
+                    };
+                    totals.add_offsets((operand, groups), &pairs, operands, key_of)?;
+                }
+                _ => totals.add(total, &pairs, groups, operands)?,
+            }
         }
         if shape.level.as_ref().is_some_and(|level| !level.dooms.is_empty()) {
             pairs.retain(|group| !self.is_doomed(shape, group));

@@ -86,7 +86,7 @@ impl Totals {
         match total {
             Total::Items | Total::Numbers => Totals::Counts(Vec::new()),
             Total::Sum | Total::Squares => Totals::Sums(Sums::default()),
-            Total::Least(_) | Total::Greatest(_) => Totals::Extremes(Vec::new(), 0),
+            Total::Least(_) | Total::Greatest(_) | Total::FirstOffset(_) => Totals::Extremes(Vec::new(), 0),
         }
     }
 
@@ -131,6 +131,39 @@ impl Totals {
         Ok(())
     }
 
+    /// For [`Total::FirstOffset`]: notes the date by which each pair's member has joined its group. `key_of` gives the
+    /// sort key of each of the `groups`.
+    pub(super) fn add_offsets(
+        &mut self,
+        (operand, groups): (usize, usize),
+        pairs: &Pairs,
+        operands: &Operands<'_, '_>,
+        key_of: impl Fn(u32, &mut Vec<u8>),
+    ) -> Result<()> {
+        let Totals::Extremes(firsts, bytes) = self else { return Ok(()) };
+        firsts.resize(groups, Vec::new());
+        let (column, [mut wanted, mut own]) = (operands.column(operand)?, [const { Vec::new() }; 2]);
+        for (member, group) in pairs.iter() {
+            wanted.clear();
+            key_of(group, &mut wanted);
+            for &code in column.codes.of(member).iter().filter(|_| key::time_unit(&wanted).is_some()) {
+                own.clear();
+                put_sort_key(&mut own, column, code);
+                if key::identity(&own) == key::identity(&wanted) {
+                    let (mut first, known) = (Vec::new(), &mut firsts[group as usize]);
+                    key::put_ordinal(&mut first, operands.ordinal(member)?);
+                    first.extend_from_slice(&own[key::identity(&own).len()..]);
+                    *bytes += if known.is_empty() { first.capacity() } else { 0 };
+                    if known.is_empty() || first < *known {
+                        *known = first;
+                    }
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// The total of some groups together.
     pub(super) fn cell(&self, total: Total, groups: impl IntoIterator<Item = u32>) -> Cell<'_> {
         let groups = groups.into_iter();
@@ -140,7 +173,7 @@ impl Totals {
             Totals::Extremes(keys, _) => {
                 let keys = groups.map(|group| keys[group as usize].as_slice()).filter(|key| !key.is_empty());
                 match total {
-                    Total::Least(_) => Cell::Least(keys.min().unwrap_or_default()),
+                    Total::Least(_) | Total::FirstOffset(_) => Cell::Least(keys.min().unwrap_or_default()),
                     _ => Cell::Greatest(keys.max().unwrap_or_default()),
                 }
             }

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use twigdex_planner::syntax::{AtomicType, CompareStyle};
+use twigdex_planner::syntax::{AtomicType, CompareOp, CompareStyle};
 
 use crate::Value;
 use crate::exec::Ragged;
@@ -110,6 +110,8 @@ const TYPED: u32 = 1 << 31;
 /// The keys of a table's members.
 pub(super) struct Keys {
     style: CompareStyle,
+    /// Whether the comparison is `<` or its like.
+    orders: bool,
     texts: Arc<Texts>,
     typed: Vec<Atom>,
     of: Arc<Ragged<u32>>,
@@ -142,8 +144,15 @@ impl Probe {
 }
 
 impl Keys {
-    pub(super) fn new(style: CompareStyle) -> Keys {
-        Keys { style, texts: Arc::default(), typed: Vec::new(), of: Arc::default(), types: Vec::new() }
+    pub(super) fn new(style: CompareStyle, op: CompareOp) -> Keys {
+        Keys {
+            style,
+            orders: !matches!(op, CompareOp::Eq | CompareOp::Ne),
+            texts: Arc::default(),
+            typed: Vec::new(),
+            of: Arc::default(),
+            types: Vec::new(),
+        }
     }
 
     /// `eq` and its like fail on a key with several values.
@@ -163,7 +172,7 @@ impl Keys {
         self.allows(count)?;
         let (texts, of) = (Arc::get_mut(&mut self.texts)?, Arc::get_mut(&mut self.of)?);
         for item in key {
-            let atom = evaluator.atomize(item).ok()?;
+            let atom = evaluator.atomize(item).ok().filter(|atom| can_encode(self.orders, atom, evaluator))?;
             if !self.types.contains(&atom.kind()) {
                 self.types.push(atom.kind());
             }
@@ -189,7 +198,10 @@ impl Keys {
         let mut domain = None;
         let mut probe = Probe { domain: Domain::Text, keys: Ragged::default(), has_nan: false, has_bad_number: false };
         for item in key.into_iter().take(if self.types.is_empty() { 0 } else { usize::MAX }) {
-            let (atom, start) = (evaluator.atomize(item).ok()?, probe.keys.entries.len());
+            let (atom, start) = (
+                evaluator.atomize(item).ok().filter(|atom| can_encode(self.orders, atom, evaluator))?,
+                probe.keys.entries.len(),
+            );
             for &inner in &self.types {
                 let own = Domain::of(self.style, inner, atom.kind())?;
                 domain = domain.is_none_or(|known| known == own).then_some(Some(own))?;
@@ -233,4 +245,9 @@ impl Keys {
         }
         Some((Classes { keys: keys.into(), of: of.into() }, bad_numbers))
     }
+}
+
+/// A bound variable that spells a number is text to one key and a number to another.
+fn can_encode(orders: bool, atom: &Atom, evaluator: &Evaluator<'_>) -> bool {
+    !orders || !evaluator.is_numeral(atom)
 }

@@ -132,7 +132,7 @@ impl Turn<'_, '_> {
         let plan = self.join.keys.as_ref().filter(|_| self.strategy != Strategy::JoinLoop)?;
         let (run, id) = (self.run, self.run.plan.joins[self.number].id);
         let read = || {
-            let mut keys = Keys::new(plan.style);
+            let mut keys = Keys::new(plan.style, plan.op);
             if let Some((rows, field)) = table.rows.as_ref().zip(plan.field.as_ref()) {
                 let (texts, numbers) = run.texts(rows, field).ok()?;
                 self.work += (rows.len() + numbers.entries.len()) as u64;

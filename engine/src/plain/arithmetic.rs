@@ -4,9 +4,9 @@ use twigdex_planner::syntax::{ArithmeticOp, ArithmeticStyle, AtomicType, Dialect
 
 use super::atom::{Atom, Promoted};
 use super::evaluator::Focus;
-use super::time::Duration;
 use super::{Evaluator, Item, Sequence, fail};
 use crate::Result;
+use crate::value::time::Duration;
 use crate::value::{Decimal, Rounding};
 
 /// The places that a quotient of decimals has, beyond those by which the dividend exceeds the divisor.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use twigdex_planner::syntax::{AtomicType, QName};
 
-use super::time::{Duration, Moment};
+use crate::value::time::{Duration, Moment, Temporal};
 use crate::value::{Decimal, Value, spell_float};
 
 /// The size from which XQuery spells a double with an exponent.
@@ -71,6 +71,10 @@ impl Atom {
 
     pub(super) fn is_number(&self) -> bool {
         matches!(self, Atom::Integer(_) | Atom::Decimal(_) | Atom::Double(_) | Atom::Float(_))
+    }
+
+    pub(super) fn is_temporal(&self) -> bool {
+        matches!(self, Atom::Date(_) | Atom::DateTime(_) | Atom::Duration(_))
     }
 
     pub(super) fn is_nan(&self) -> bool {
@@ -146,13 +150,16 @@ impl Atom {
         }
     }
 
-    /// As a cell of a record.
+    /// As a key, an operand or a cell.
     pub(super) fn value(&self) -> Value {
         match self {
             Atom::Boolean(boolean) => Value::Boolean(*boolean),
             Atom::Integer(number) | Atom::Decimal(number) => Value::Number(number.clone()),
             Atom::Double(number) => Value::Double(*number),
             Atom::Float(number) => Value::Double(self.as_decimal().map_or((*number).into(), |shown| shown.to_f64())),
+            Atom::Date(moment) => Value::Temporal(Box::new(Temporal::Date(moment.clone()))),
+            Atom::DateTime(moment) => Value::Temporal(Box::new(Temporal::DateTime(moment.clone()))),
+            Atom::Duration(duration) => Value::Temporal(Box::new(Temporal::Duration(duration.clone()))),
             _ => Value::Text(self.text().into_owned()),
         }
     }

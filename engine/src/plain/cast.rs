@@ -8,9 +8,9 @@ use super::atom::{Atom, type_name};
 use super::evaluator::{Focus, at_most_one, truth};
 use super::functions::normalize_space;
 use super::namespaces::{resolve, split_name};
-use super::time::{Duration, Moment};
 use super::{Evaluator, Sequence, fail, quoted};
 use crate::Result;
+use crate::value::time::{Duration, Moment};
 use crate::value::{Decimal, Rounding, trim};
 
 /// Reads an `xs:double` or an `xs:float` from trimmed text.

@@ -19,6 +19,8 @@ use crate::value::{Decimal, trim};
 enum Side<'a> {
     /// With the node that it came from, for messages.
     Untyped(Cow<'a, str>, Option<&'a NodeRef>),
+    /// Untyped text that the caller has bound to a variable, and the number that it spells.
+    Numeral(&'a str, &'a Atom),
     Typed(Cow<'a, Atom>),
 }
 
@@ -101,7 +103,10 @@ impl<'e> Evaluator<'e> {
         focus: &Focus<'_>,
     ) -> Result<Sequence> {
         if matches!(style, CompareStyle::General | CompareStyle::Member) {
-            let (a, b) = (self.eval(a, focus)?, self.eval(b, focus)?);
+            let (mut a, mut b) = (self.eval(a, focus)?, self.eval(b, focus)?);
+            if style == CompareStyle::Member {
+                (a, b) = (self.without_nil(a)?, self.without_nil(b)?);
+            }
             return self.compare_sequences(style, op, a, b).map(Sequence::from);
         }
         let Some(a) = self.optional_item(a, focus)? else { return Ok(Sequence::EMPTY) };
@@ -149,7 +154,10 @@ impl<'e> Evaluator<'e> {
         'e: 'a,
     {
         Ok(match item {
-            Item::Atom(Atom::Untyped(text)) => Side::Untyped(Cow::Borrowed(text), None),
+            Item::Atom(Atom::Untyped(text)) => match self.environment.numeral(text) {
+                Some(number) => Side::Numeral(text, number),
+                None => Side::Untyped(Cow::Borrowed(text), None),
+            },
             Item::Atom(atom) => Side::Typed(Cow::Borrowed(atom)),
             Item::Node(node) => self.node_side(style, node, self.trees.view(node).text()?),
         })
@@ -168,7 +176,13 @@ impl<'e> Evaluator<'e> {
             return Ok(xpath1_sides(op, a, b));
         }
         match (a, b, style) {
-            (Side::Typed(_), Side::Untyped(..), _) => self.sides(style, op.flipped(), b, a),
+            (Side::Numeral(text, number), ..) => {
+                let is_number = style != CompareStyle::Value && !is_equality(op) && !matches!(b, Side::Typed(_));
+                let own =
+                    if is_number { Side::Typed(Cow::Borrowed(*number)) } else { Side::Untyped((*text).into(), None) };
+                self.sides(style, op, &own, b)
+            }
+            (_, Side::Numeral(..), _) | (Side::Typed(_), Side::Untyped(..), _) => self.sides(style, op.flipped(), b, a),
             (Side::Untyped(a, _), Side::Untyped(b, _), CompareStyle::Member) => Ok(member_values(op, trim(a), trim(b))),
             (Side::Untyped(a, _), Side::Untyped(b, _), _) => Ok(op.holds(Some(a.cmp(b)))),
             (Side::Untyped(text, node), Side::Typed(b), _) => self.untyped_with(style, op, text, *node, b),
@@ -215,7 +229,11 @@ impl<'e> Evaluator<'e> {
         match (a, b) {
             _ if a.is_number() && b.is_number() => Ok(op.holds(exact_order(a, b))),
             (Atom::String(text), _) if b.is_number() => self.untyped_with(CompareStyle::Member, op, text, None, b),
-            (_, Atom::String(_)) if a.is_number() => self.member_atoms(op.flipped(), b, a),
+            (Atom::String(text), _) if b.is_temporal() => match from_text(text, b.kind(), &Vec::new()) {
+                Ok(own) => holds(op, &own, b),
+                Err(_) => Ok(op.holds(Some((**text).cmp(&b.text())))),
+            },
+            (_, Atom::String(_)) if a.is_number() || a.is_temporal() => self.member_atoms(op.flipped(), b, a),
             _ => holds(op, a, b),
         }
     }
@@ -232,6 +250,7 @@ fn xpath1_sides(op: CompareOp, a: &Side<'_>, b: &Side<'_>) -> bool {
     fn text<'a>(side: &'a Side<'_>) -> Option<&'a str> {
         match side {
             Side::Untyped(text, _) => Some(text),
+            Side::Numeral(text, _) => Some(text),
             Side::Typed(atom) => atom.as_text().map(|text| &**text),
         }
     }

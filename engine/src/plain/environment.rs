@@ -5,22 +5,23 @@ use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 use twigdex_planner::strategy::Strategy;
-use twigdex_planner::syntax::{Module, QName};
+use twigdex_planner::syntax::{Dialect, Module, QName};
 use twigdex_store::Forest;
 
 use super::atom::Atom;
 use super::node::Origin;
 use super::regex::{Pattern, PatternCache};
-use super::time::Moment;
 use super::{Sequence, fail, quoted};
 use crate::join::SharedTables;
 use crate::notes::Notes;
+use crate::value::time::Moment;
+use crate::value::{Decimal, trim};
 use crate::{ErrorKind, Options, Progress, Result};
 
 /// What the caller binds a variable to.
 pub(crate) enum External {
     /// Untyped text.
-    Text(String),
+    Text(Arc<str>),
     /// The documents of a forest.
     Document(Forest),
 }
@@ -41,6 +42,8 @@ pub(crate) struct Environment<'q> {
     /// The tables of the joins that do not search the input.
     pub(crate) tables: SharedTables,
     variables: Vec<(String, External)>,
+    /// The texts of those that spell numbers, and the numbers.
+    numerals: Vec<(Arc<str>, Atom)>,
     documents: &'q dyn Documents,
     /// Each source is opened once, so that its nodes keep their identity.
     opened: Mutex<HashMap<Source, Sequence>>,
@@ -65,7 +68,14 @@ impl<'q> Environment<'q> {
         let (tables, opened, patterns, now) = Default::default();
         let (skip_bad_numbers, progress) = (options.skip_bad_numbers, options.progress.clone());
         let is_reference = options.preferences.is_forced(Strategy::Plain);
+        let numeral = |(_, value): &(String, External)| match value {
+            External::Text(text) if module.dialect == Dialect::Default => {
+                Some((text.clone(), Atom::exact(Decimal::parse(trim(text))?)))
+            }
+            _ => None,
+        };
         Environment {
+            numerals: variables.iter().filter_map(numeral).collect(),
             module,
             skip_bad_numbers,
             is_reference,
@@ -80,6 +90,13 @@ impl<'q> Environment<'q> {
         }
     }
 
+    /// The number that untyped text spells, if it is the very value that the caller bound to a variable. Such a value
+    /// is passed around without being copied, so its address tells it from equal text in a document.
+    #[inline]
+    pub(crate) fn numeral(&self, text: &Arc<str>) -> Option<&Atom> {
+        self.numerals.iter().find(|(own, _)| Arc::ptr_eq(own, text)).map(|(_, number)| number)
+    }
+
     /// What the caller last bound this name to.
     pub(super) fn external(&self, name: &QName) -> Result<Option<Sequence>> {
         let written = super::node::NameRef::of(name).to_string();
@@ -88,7 +105,7 @@ impl<'q> Environment<'q> {
             return Ok(None);
         };
         match &self.variables[at].1 {
-            External::Text(text) => Ok(Some(Atom::Untyped(text.as_str().into()).into())),
+            External::Text(text) => Ok(Some(Atom::Untyped(text.clone()).into())),
             External::Document(forest) => self.open_once(Source::Variable(at), || Ok(forest.clone())).map(Some),
         }
     }

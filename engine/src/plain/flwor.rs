@@ -36,18 +36,6 @@ pub(super) fn gathers(clause: &Clause) -> bool {
     matches!(clause, Clause::OrderBy(_) | Clause::GroupBy(_) | Clause::Count(_))
 }
 
-fn bound_by(clause: &Clause) -> Vec<VarId> {
-    match clause {
-        Clause::For { binding, at, .. } => std::iter::once(binding.variable).chain(*at).collect(),
-        Clause::Let { binding, .. } => vec![binding.variable],
-        Clause::Window(window) => {
-            let conditions = std::iter::once(&window.start).chain(&window.end);
-            conditions.flat_map(super::flwor_window::variables).chain([window.binding.variable]).collect()
-        }
-        Clause::Where(_) | Clause::GroupBy(_) | Clause::OrderBy(_) | Clause::Count(_) => Vec::new(),
-    }
-}
-
 impl<'e> Evaluator<'e> {
     pub(super) fn flwor(&mut self, clauses: &[Clause], body: &Expr, focus: &Focus<'_>) -> Result<Sequence> {
         let mut result = Builder::default();
@@ -129,7 +117,8 @@ impl<'e> Evaluator<'e> {
     }
 
     fn gather(&mut self, mut stream: Stream, clauses: &[Clause], focus: &Focus<'_>) -> Result<Stream> {
-        let variables: Vec<VarId> = stream.variables.iter().copied().chain(clauses.iter().flat_map(bound_by)).collect();
+        let variables: Vec<VarId> =
+            stream.variables.iter().copied().chain(clauses.iter().flat_map(Clause::variables)).collect();
         let mut tuples = Vec::new();
         self.each_tuple(&mut stream, &mut |this| {
             this.run_clauses(clauses, focus, &mut |this| {

@@ -1,8 +1,9 @@
 //! What `group` and `rows` ask of the evaluator: members, their values, and expressions over a finished group.
 
-use twigdex_planner::syntax::{Aggregate, AggregateFunction, Expr, ExprKind};
+use twigdex_planner::syntax::{Aggregate, AggregateFunction, Expr, ExprKind, Kinds};
 
 use super::atom::Atom;
+use super::axes::any;
 use super::evaluator::Focus;
 use super::path::{require_nodes, sort_nodes};
 use super::{Evaluator, Item, Sequence};
@@ -31,13 +32,17 @@ impl Evaluator<'_> {
 
     /// A member's values. Every finite number is exact, so that equal ones are the same key.
     pub(crate) fn member_values(&mut self, expr: &Expr, member: &Item) -> Result<Vec<Value>> {
-        self.items_of(expr, &Focus::on(member))?.iter().map(|item| self.exact_value(&item)).collect()
+        self.values_of(expr, &Focus::on(member))?.iter().map(|item| self.exact_value(&item)).collect()
     }
 
     /// A member's values where numbers are needed: empty ones are left out, and other text is reported.
-    pub(crate) fn member_numbers(&mut self, expr: &Expr, member: &Item) -> Result<Vec<Decimal>> {
+    /// The dates and durations of the kinds `times` are passed over.
+    pub(crate) fn member_numbers(&mut self, expr: &Expr, member: &Item, times: Kinds) -> Result<Vec<Decimal>> {
         let items = self.items_of(expr, &Focus::on(member))?;
-        let numbers = items.iter().filter_map(|item| self.member_number(&item, Some(member)).transpose());
+        let numbers = items
+            .iter()
+            .filter(|item| !is_time(item, times))
+            .filter_map(|item| self.member_number(&item, Some(member)).transpose());
         numbers.collect::<Result<_>>().map_err(|error| error.at(expr.span))
     }
 
@@ -51,7 +56,7 @@ impl Evaluator<'_> {
         if let ExprKind::MemberAggregate(aggregate) = &expr.kind {
             return self.member_aggregate(aggregate, &Focus::on(member));
         }
-        let items = self.eval(expr, &Focus::on(member))?;
+        let items = self.eval(expr, &Focus::on(member)).and_then(|items| self.without_nil(items))?;
         if items.len() > 1 {
             let place = member.as_node().map(|node| self.trees.place(node)).transpose()?.unwrap_or_default();
             let text = &self.environment.module.text;
@@ -97,7 +102,7 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn member_aggregate(&mut self, aggregate: &Aggregate, focus: &Focus<'_>) -> Result<Value> {
-        Ok(aggregate::apply(&aggregate.function, aggregate.distinct, self.operands(aggregate, focus)?))
+        aggregate::apply(aggregate, self.operands(aggregate, focus)?)
     }
 
     fn operands(&mut self, aggregate: &Aggregate, focus: &Focus<'_>) -> Result<Vec<Value>> {
@@ -107,11 +112,15 @@ impl Evaluator<'_> {
             return Ok(vec![Value::Null; items.len()]);
         }
         if !aggregate::needs_numbers(&aggregate.function) {
-            return items.iter().map(|item| self.exact_value(&item)).collect();
+            return self.without_nil(items)?.iter().map(|item| self.exact_value(&item)).collect();
         }
         let member = if let Focus::Item { item, .. } = focus { Some(*item) } else { None };
         let mut values = Vec::new();
         for item in items {
+            if is_time(&item, aggregate.measured_times()) {
+                values.push(self.cell_value(&item)?);
+                continue;
+            }
             match (self.member_number(&item, member).map_err(|error| error.at(argument.span))?, aggregate.distinct) {
                 (None, _) => {}
                 (Some(number), false) => values.push(Value::Number(number)),
@@ -129,6 +138,24 @@ impl Evaluator<'_> {
         let items = self.eval(expr, focus)?;
         items.check_size().map_err(|error| error.at(expr.span))?;
         Ok(items)
+    }
+
+    fn values_of(&mut self, expr: &Expr, focus: &Focus<'_>) -> Result<Sequence> {
+        self.items_of(expr, focus).and_then(|items| self.without_nil(items))
+    }
+
+    /// Leaves out the elements that have no value.
+    pub(super) fn without_nil(&self, items: Sequence) -> Result<Sequence> {
+        let is_nil = |item: Item| self.is_nil(&item);
+        if items.is_range() || !any(&items, is_nil)? {
+            return Ok(items);
+        }
+        items.iter().filter_map(|item| is_nil(item.clone()).map(|nil| (!nil).then_some(item)).transpose()).collect()
+    }
+
+    /// Whether a node is an empty element that `xsi:nil` marks as having no value.
+    pub(crate) fn is_nil(&self, item: &Item) -> Result<bool> {
+        item.as_node().map_or(Ok(false), |node| self.trees.is_nil(node))
     }
 
     /// A computed value has no place of its own, so its member is blamed.
@@ -155,4 +182,8 @@ impl Evaluator<'_> {
             value => value,
         })
     }
+}
+
+fn is_time(item: &Item, times: Kinds) -> bool {
+    matches!(item, Item::Atom(atom) if atom.is_temporal() && Kinds::of_atomic(atom.kind()).within(times))
 }

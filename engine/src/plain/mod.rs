@@ -4,7 +4,6 @@
 //! one member at a time, so a call sets nothing up, and it reads no node that the expression does not need. Its few
 //! short cuts, in `descend` and `direct`, are off under `--force plain`.
 
-mod analysis;
 mod arithmetic;
 mod atom;
 mod axes;
@@ -32,7 +31,7 @@ mod regex;
 mod sequence;
 mod serialize;
 mod subquery;
-mod time;
+
 mod types;
 
 pub(crate) use arithmetic::calculate;
@@ -41,6 +40,7 @@ pub(crate) use cast::{from_text, parse_float};
 pub(crate) use environment::{Documents, Environment, External};
 pub(crate) use evaluator::{Evaluator, Focus, Shortcuts};
 pub(crate) use namespaces::is_ncname;
+pub(crate) use node::{is_nil, is_nil_name};
 pub(crate) use parts::{Output, Parts};
 pub(crate) use path::{require_nodes, sort_nodes};
 pub(crate) use sequence::{Item, Sequence};

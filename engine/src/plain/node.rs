@@ -13,6 +13,8 @@ use super::built::{Built, Content, Placed, next_tree};
 use crate::Result;
 use crate::value::trim;
 
+const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
+
 /// A forest other than the input, opened by `doc()` or bound to a variable.
 pub(super) struct Origin {
     tree: u64,
@@ -118,7 +120,7 @@ impl Eq for NodeRef {}
 
 /// A node's name. All parts are empty where it has none.
 #[derive(Clone, Copy, Default)]
-pub(super) struct NameRef<'a> {
+pub(crate) struct NameRef<'a> {
     pub(super) prefix: &'a str,
     pub(super) local: &'a str,
     pub(super) uri: &'a str,
@@ -212,6 +214,20 @@ impl<'e> Trees<'e> {
                 None => return Ok(node),
             }
         }
+    }
+
+    /// Whether it is an empty element that `xsi:nil` marks as having no value.
+    pub(super) fn is_nil(self, node: &NodeRef) -> Result<bool> {
+        let view = self.view(node);
+        if let View::Stored(forest, stored) = view {
+            return is_nil(forest, stored.node);
+        }
+        for attribute in view.attributes()?.iter().map(|attribute| self.open(attribute)) {
+            if is_nil_name(attribute.name()) && is_set(&attribute.text()?) {
+                return Ok(view.trimmed()?.is_empty());
+            }
+        }
+        Ok(false)
     }
 
     /// Its file and path, for a message.
@@ -336,4 +352,24 @@ pub(super) fn stored_contents(forest: &Forest, stored: &Stored, axis: Axis) -> R
         ControlFlow::Continue(())
     })?;
     Ok(contents)
+}
+
+/// Whether an attribute is `xsi:nil`. A lenient reader leaves the prefix without its namespace.
+pub(crate) fn is_nil_name(name: NameRef<'_>) -> bool {
+    name.local == "nil" && (name.uri == XSI || (name.uri.is_empty() && name.prefix == "xsi"))
+}
+
+fn is_set(flag: &str) -> bool {
+    matches!(trim(flag), "true" | "1")
+}
+
+/// As [`Trees::is_nil`], for a node of a forest.
+pub(crate) fn is_nil(forest: &Forest, node: Node) -> Result<bool> {
+    let mut flag = None;
+    forest.named_children(node, NodeKind::Attribute, &|name| is_nil_name(name.into()), &mut |found| {
+        flag = Some(found);
+        ControlFlow::Break(())
+    })?;
+    let Some(flag) = flag else { return Ok(false) };
+    Ok(is_set(&forest.string_value(flag)?) && trim(&forest.string_value(node)?).is_empty())
 }

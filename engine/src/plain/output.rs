@@ -40,7 +40,7 @@ impl Evaluator<'_> {
     pub(crate) fn value_of(&self, item: &Item) -> Result<Value> {
         match item {
             Item::Atom(Atom::Double(0.0)) if self.dialect == Dialect::XPath1 => Ok(Value::Double(0.0)),
-            Item::Atom(atom) => Ok(atom.value()),
+            Item::Atom(atom) => Ok(atom.value().into_cell()),
             Item::Node(_) => Ok(Value::Text(self.text_of(item)?.into_owned())),
         }
     }

@@ -6,7 +6,6 @@ use std::ops::ControlFlow;
 use twigdex_labeling::{Axis, NodeKind};
 use twigdex_planner::syntax::{AxisStep, Expr, ExprKind, NodeTest, Path, SetOp, Start, Step};
 
-use super::analysis::{ignores_position, is_same_for_all, last_position};
 use super::atom::Atom;
 use super::axes::all;
 use super::evaluator::{Focus, truth};
@@ -35,7 +34,7 @@ struct Walk<'a> {
 
 impl<'a> Walk<'a> {
     fn of(step: &'a AxisStep) -> Walk<'a> {
-        let free = step.predicates.iter().take_while(|predicate| ignores_position(predicate)).count();
+        let free = step.predicates.iter().take_while(|predicate| !predicate.is_positional()).count();
         let (during, after) = step.predicates.split_at(free);
         Walk { axis: step.axis, test: &step.test, during, after }
     }
@@ -199,7 +198,7 @@ impl Evaluator<'_> {
 
     fn axis_step(&mut self, contexts: Sequence, walk: &Walk<'_>, want: Want) -> Result<Sequence> {
         let limit = match (walk.after.first(), want) {
-            (Some(predicate), _) => last_position(predicate),
+            (Some(predicate), _) => predicate.last_position(),
             (None, Want::Any) => Some(1),
             (None, Want::First) if !walk.axis.is_reverse() => Some(1),
             _ => None,
@@ -263,7 +262,7 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn filter(&mut self, base: &Expr, predicates: &[Expr], focus: &Focus<'_>) -> Result<Sequence> {
-        let want = if predicates.first().and_then(last_position) == Some(1) { Want::First } else { Want::All };
+        let want = if predicates.first().and_then(Expr::last_position) == Some(1) { Want::First } else { Want::All };
         let items = self.eval_wanting(base, focus, want)?;
         self.apply_predicates(items, predicates)
     }
@@ -271,7 +270,7 @@ impl Evaluator<'_> {
     fn apply_predicates(&mut self, mut items: Sequence, predicates: &[Expr]) -> Result<Sequence> {
         for (at, predicate) in predicates.iter().enumerate() {
             let (Some(first), size) = (items.get(0), items.len()) else { break };
-            if is_same_for_all(predicate) {
+            if predicate.is_same_for_all() {
                 let value = self.eval(predicate, &Focus::Item { item: &first, position: 1, size })?;
                 items = match verdict(&value).map_err(|error| error.at(predicate.span))? {
                     Verdict::Keep(true) => items,
@@ -280,9 +279,9 @@ impl Evaluator<'_> {
                 };
                 continue;
             }
-            let mut wanted = predicates.get(at + 1).and_then(last_position).unwrap_or(usize::MAX);
+            let mut wanted = predicates.get(at + 1).and_then(Expr::last_position).unwrap_or(usize::MAX);
             let mut kept = Builder::default();
-            for (item, position) in items.into_iter().zip(1..=last_position(predicate).unwrap_or(size)) {
+            for (item, position) in items.into_iter().zip(1..=predicate.last_position().unwrap_or(size)) {
                 if wanted == 0 {
                     break;
                 }

@@ -9,6 +9,7 @@ use super::atom::Atom;
 use super::fail;
 use super::node::NodeRef;
 use crate::Result;
+use crate::value::time::Temporal;
 use crate::value::{Decimal, Value};
 
 /// The most items that a query may put together, at 32 bytes each. A path may select more.
@@ -40,6 +41,11 @@ impl Item {
             Value::Number(number) => Atom::exact(number),
             Value::Double(number) => Atom::Double(number),
             Value::Text(text) => Atom::Untyped(text.into()),
+            Value::Temporal(time) => match *time {
+                Temporal::Date(moment) => Atom::Date(moment),
+                Temporal::DateTime(moment) => Atom::DateTime(moment),
+                Temporal::Duration(duration) => Atom::Duration(duration),
+            },
             Value::Null | Value::List(_) => Atom::Untyped(value.to_string().into()),
         })
     }

@@ -13,6 +13,11 @@ impl Evaluator<'_> {
         self.dialect == Dialect::Strict
     }
 
+    /// Whether a value is text that is ordered as a number is.
+    pub(crate) fn is_numeral(&self, atom: &Atom) -> bool {
+        matches!(atom, Atom::Untyped(text) if self.environment.numeral(text).is_some())
+    }
+
     /// Whether the current tuple gets through some `let` and `where` clauses.
     pub(crate) fn passes(&mut self, clauses: &[Clause], focus: &Focus<'_>) -> Result<bool> {
         let mut passed = false;

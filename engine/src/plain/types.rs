@@ -1,6 +1,6 @@
 //! Sequence types: matching them, and converting the arguments of functions to them.
 
-use twigdex_planner::syntax::{AtomicType, Dialect, Expr, ItemType, Occurrence, SequenceType};
+use twigdex_planner::syntax::{AtomicType, Body, Dialect, Expr, ItemType, Occurrence, SequenceType};
 
 use super::atom::{Atom, type_name};
 use super::axes::all;
@@ -95,6 +95,10 @@ impl Evaluator<'_> {
         Ok(Some(match (&atom, kind) {
             _ if is_a(&atom, kind) => atom,
             (Atom::Untyped(text) | Atom::AnyUri(text), To::String) => Atom::String(text.clone()),
+            // A key or an aggregate of dates serves as its text does.
+            (_, To::String) if atom.is_temporal() && !matches!(self.environment.module.body, Body::Expr(_)) => {
+                Atom::string(atom.text())
+            }
             (Atom::Untyped(text), To::Integer | To::Decimal | To::Float)
                 if self.dialect == Dialect::Default && trim(text).is_empty() =>
             {

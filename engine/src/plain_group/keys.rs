@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
-use twigdex_planner::syntax::{Expr, Key, Window};
+use twigdex_planner::syntax::{Expr, Key, Window, kinds};
 
 use crate::plain::{Evaluator, Item};
 use crate::value::window::Windows;
@@ -23,7 +23,8 @@ pub(super) struct Coded {
 }
 
 enum Meaning {
-    Values(Vec<Value>),
+    /// The values of each member, with their codes.
+    Values(Vec<Vec<(Code, Value)>>),
     Windows(Windows),
 }
 
@@ -37,18 +38,19 @@ impl Coded {
 
     fn by_value(evaluator: &mut Evaluator, expr: &Expr, members: &[Item]) -> Result<Coded> {
         let values = members.iter().map(|member| evaluator.member_values(expr, member)).collect::<Result<Vec<_>>>()?;
-        let distinct: BTreeMap<_, _> = values.iter().flatten().map(|value| (value.sort_key(), value)).collect();
-        let numbered: BTreeMap<_, Code> = distinct.keys().zip(0..).collect();
+        let distinct: BTreeSet<_> = values.iter().flatten().map(Value::sort_key).collect();
+        let numbered: BTreeMap<_, Code> = distinct.into_iter().zip(0..).collect();
         let codes_of = |values: &Vec<Value>| {
             let codes: BTreeSet<Code> = values.iter().map(|value| numbered[&value.sort_key()]).collect();
             if codes.is_empty() { vec![NULL..=NULL] } else { codes.into_iter().map(|code| code..=code).collect() }
         };
         let codes = values.iter().map(codes_of).collect();
-        Ok(Coded { codes, meaning: Meaning::Values(distinct.into_values().cloned().collect()) })
+        let coded = |own: &Vec<Value>| own.iter().map(|value| (numbered[&value.sort_key()], value.clone())).collect();
+        Ok(Coded { codes, meaning: Meaning::Values(values.iter().map(coded).collect()) })
     }
 
     fn by_window(evaluator: &mut Evaluator, expr: &Expr, window: &Window, members: &[Item]) -> Result<Coded> {
-        let numbers_of = |member| Ok(evaluator.member_numbers(expr, member)?.into_iter().collect());
+        let numbers_of = |member| Ok(evaluator.member_numbers(expr, member, kinds::NONE)?.into_iter().collect());
         let numbers: Vec<BTreeSet<Decimal>> = members.iter().map(numbers_of).collect::<Result<_>>()?;
         let distinct: BTreeSet<Decimal> = numbers.iter().flatten().cloned().collect();
         let windows = Windows::new(window, &Vec::from_iter(distinct)).map_err(|error| error.at(expr.span))?;
@@ -72,11 +74,13 @@ impl Coded {
         self.codes[member].iter().map(|range| range.end() - range.start() + 1).sum()
     }
 
-    /// The key's columns for a code: one for a value, two for a window.
-    pub(super) fn columns(&self, code: Code) -> Vec<Value> {
+    /// The key's columns for a code, as a group's first member spells them: one for a value, two for a window.
+    pub(super) fn columns(&self, code: Code, member: usize) -> Vec<Value> {
         match (&self.meaning, code) {
             (Meaning::Values(_), NULL) => vec![Value::Null],
-            (Meaning::Values(values), _) => vec![values[code as usize].clone()],
+            (Meaning::Values(values), _) => {
+                values[member].iter().filter(|(own, _)| *own == code).take(1).map(|(_, value)| value.clone()).collect()
+            }
             (Meaning::Windows(_), NULL) => vec![Value::Null; 2],
             (Meaning::Windows(windows), _) => <[Value; 2]>::from(windows.bounds(code)).into(),
         }

@@ -44,8 +44,9 @@ impl<'q> Readings<'q> {
         let Level { having, order, cut, .. } = self.level;
         let mut passed = Vec::new();
         for (codes, members) in self.partition(members)? {
-            let keys: Vec<Value> = self.keys.iter().zip(codes).flat_map(|(key, code)| key.columns(code)).collect();
-            let aggregates = self.aggregates(&members);
+            let keys: Vec<Value> =
+                self.keys.iter().zip(codes).flat_map(|(key, code)| key.columns(code, members[0])).collect();
+            let aggregates = self.aggregates(&members)?;
             if having.as_ref().map_or(Ok(true), |having| evaluator.group_test(having, &keys, &aggregates))? {
                 let terms = order::terms(order, |expr| evaluator.group_value(expr, &keys, &aggregates))?;
                 passed.push((terms, Group { keys, aggregates, members }));
@@ -76,10 +77,10 @@ impl<'q> Readings<'q> {
         }))
     }
 
-    fn aggregates(&self, members: &[usize]) -> Vec<Value> {
+    fn aggregates(&self, members: &[usize]) -> Result<Vec<Value>> {
         let values = |operands: &[Vec<Value>]| members.iter().flat_map(|&member| operands[member].clone()).collect();
         let all = self.level.aggregates.iter().zip(&self.operands);
-        all.map(|(wanted, operands)| aggregate::apply(&wanted.function, wanted.distinct, values(operands))).collect()
+        all.map(|(wanted, operands)| aggregate::apply(wanted, values(operands))).collect()
     }
 
     fn record(&self, evaluator: &mut Evaluator, group: Group) -> Result<Record> {
@@ -88,7 +89,7 @@ impl<'q> Readings<'q> {
             values.push(evaluator.group_value(&item.expr, &group.keys, &group.aggregates)?);
         }
         let levels = self.inner.iter().map(|inner| inner.records(evaluator, &group.members)).collect::<Result<_>>()?;
-        Ok(Record { values, levels })
+        Ok(Record::new(values, levels))
     }
 }
 

@@ -1,10 +1,10 @@
 //! `rows`, with its columns given or found in the data.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap};
 
-use twigdex_labeling::Axis;
+use twigdex_labeling::{Axis, NodeKind};
 use twigdex_planner::syntax::{
-    AxisStep, Cut, Expr, ExprKind, Function, NameTest, NodeTest, Path, Rows, Span, Start, Step,
+    AxisStep, ColumnNames, Cut, Expr, ExprKind, Function, NameTest, NodeTest, Path, Rows, Span, Start, Step,
 };
 
 use super::order;
@@ -30,7 +30,7 @@ pub(crate) fn rows(evaluator: &mut Evaluator, rows: &Rows) -> Result<(Schema, Ve
             (column_names(&fields.columns), kept.map(|place| fields.row(place)).collect())
         }
     };
-    let records = table.into_iter().map(|values| Record { values, levels: Vec::new() }).collect();
+    let records = table.into_iter().map(|values| Record::new(values, Vec::new())).collect();
     Ok((Schema { columns, levels: Vec::new() }, records))
 }
 
@@ -51,13 +51,15 @@ impl Fields {
             let mut own = BTreeMap::<usize, Vec<Value>>::new();
             for (axis, (names, nodes)) in &kinds {
                 let names = evaluator.member_values(names, member)?;
-                for (name, value) in names.into_iter().zip(evaluator.member_values(nodes, member)?) {
+                for (name, node) in names.into_iter().zip(evaluator.evaluate_on(nodes, member)?) {
                     let place = *places.entry((*axis, name.to_string())).or_insert_with(|| {
                         fields.columns.push((name.to_string(), false));
                         fields.columns.len() - 1
                     });
-                    fields.columns[place].1 |= own.contains_key(&place);
-                    own.entry(place).or_default().push(value);
+                    for value in evaluator.member_values(&Expr::new(ExprKind::ContextItem, span), &node)? {
+                        fields.columns[place].1 |= own.contains_key(&place);
+                        own.entry(place).or_default().push(value);
+                    }
                 }
             }
             fields.values.push(own);
@@ -74,24 +76,23 @@ impl Fields {
     }
 }
 
-/// `axis::*[not(*)] ! name()`, and `axis::*[not(*)]`.
+/// The names of `axis::*[not(*) or text()[normalize-space()]]`, and those nodes.
 fn leaves(axis: Axis, span: Span) -> (Expr, Expr) {
-    let expr = |kind| Expr { kind, span };
-    let any = |axis, predicates| {
-        let step = AxisStep { axis, test: NodeTest::principal(axis, NameTest::Any), predicates, span };
+    let expr = |kind| Expr::new(kind, span);
+    let step = |axis, test, predicates| {
+        let step = AxisStep { axis, test, predicates, span };
         expr(ExprKind::Path(Path { start: Start::Context, steps: vec![Step::Axis(step)] }))
     };
-    let nodes = any(axis, vec![expr(ExprKind::Call(Function::Not, vec![any(Axis::Child, Vec::new())]))]);
+    let any = |axis, predicates| step(axis, NodeTest::principal(axis, NameTest::Any), predicates);
+    let is_childless = expr(ExprKind::Call(Function::Not, vec![any(Axis::Child, Vec::new())]));
+    let is_filled = expr(ExprKind::Call(Function::NormalizeSpace, Vec::new()));
+    let has_text = step(Axis::Child, NodeTest::Kind(NodeKind::Text, NameTest::Any), vec![is_filled]);
+    let nodes = any(axis, vec![expr(ExprKind::Or(vec![is_childless, has_text]))]);
     (expr(ExprKind::Map(nodes.clone().into(), expr(ExprKind::Call(Function::Name, Vec::new())).into())), nodes)
 }
 
 /// The names of the columns that the data gives: without prefixes, and with `_2` and so on after a name that is taken.
 pub(crate) fn column_names(columns: &[(String, bool)]) -> Vec<String> {
-    let mut taken = HashSet::new();
-    let unique = |(written, _): &(String, bool)| {
-        let local = written.rsplit(':').next().unwrap_or(written);
-        let mut candidates = [local.to_owned()].into_iter().chain((2u64..).map(|n| format!("{local}_{n}")));
-        candidates.find(|name| taken.insert(name.clone())).unwrap_or_default()
-    };
-    columns.iter().map(unique).collect()
+    let mut names = ColumnNames::default();
+    columns.iter().map(|(written, _)| names.claim(written.rsplit(':').next().unwrap_or(written))).collect()
 }

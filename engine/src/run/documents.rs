@@ -21,7 +21,7 @@ impl Files<'_> {
     /// The values of the variables that the caller binds.
     pub(super) fn variables(&self) -> Result<Vec<(String, External)>> {
         let value = |bound: &Bound| match bound {
-            Bound::Text(text) => Ok(External::Text(text.clone())),
+            Bound::Text(text) => Ok(External::Text(text.as_str().into())),
             Bound::Document(path) => self.read(path).map(External::Document),
         };
         self.options.variables.iter().map(|(name, bound)| Ok((name.clone(), value(bound)?))).collect()

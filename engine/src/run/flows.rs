@@ -82,6 +82,9 @@ fn group(session: &Session<'_>, inputs: Inputs, query: &Group, sink: &mut dyn Si
     let shared = OnceLock::new();
     let work = |number, forest: Forest| {
         let run = session.start(&forest)?;
+        if session.query.logical.flow == Flow::Whole {
+            session.whole_input.get_or_init(|| forest.clone());
+        }
         let members = run.members(members_plan(&run))?;
         let start = || {
             let mut grouping = Grouping::new(session, &query.level, plan());
@@ -124,7 +127,7 @@ fn rows(session: &Session<'_>, inputs: Inputs, query: &Rows, sink: &mut dyn Sink
         Waiting::Unread(forest) => read(&forest, &mut |rows| writer.lock().add(rows)),
     })?;
     let plan = session.plan();
-    plan.counters.add_rows(plan.physical.root, writer.into_inner().finish()? as usize);
+    plan.counters.add_rows(plan.physical.root, writer.into_inner().finish(session.notes)? as usize);
     Ok(read_all)
 }
 

@@ -60,6 +60,8 @@ pub(crate) struct Session<'q> {
     pub(crate) notes: &'q Notes,
     pub(crate) budget: Budget,
     pub(crate) threads: usize,
+    /// The input, once it has been read, if the query takes it as one run.
+    pub(crate) whole_input: OnceLock<Forest>,
     names: NameWatch,
     source: OnceLock<Source>,
     plan: OnceLock<Result<Plan>>,
@@ -79,6 +81,7 @@ impl Session<'_> {
             threads: options.thread_count(),
             names: NameWatch::new(&query.logical),
             source: OnceLock::new(),
+            whole_input: OnceLock::new(),
             plan: OnceLock::new(),
         };
         notes.indexes.guard(|| work(&session)).map_err(|error| error.in_query(&module.text))

@@ -23,6 +23,11 @@ struct Watch {
     missing: Vec<(NodeKind, NameTest)>,
     /// Each as a query would write it, with its namespace.
     seen: BTreeSet<(String, String)>,
+    /// Every test of the query.
+    tests: Vec<(NodeKind, NameTest)>,
+    /// The names in a namespace that a test asks for under some prefix: whether of an attribute, the namespace, and
+    /// the name as it is written.
+    prefixed: BTreeSet<(bool, String, String)>,
 }
 
 impl NameWatch {
@@ -40,7 +45,12 @@ impl NameWatch {
                 missing.push((*kind, name.clone()));
             }
         }
-        NameWatch(Mutex::new(Watch { missing, seen: BTreeSet::new() }))
+        NameWatch(Mutex::new(Watch {
+            tests: missing.clone(),
+            missing,
+            seen: BTreeSet::new(),
+            prefixed: BTreeSet::new(),
+        }))
     }
 
     /// Whether no name so far has passed this test.
@@ -57,7 +67,7 @@ impl NameWatch {
         let (mut watch, names) = (self.0.lock(), chunk.names());
         for id in names.ids() {
             match (names.kind(id), names.get(id)) {
-                _ if watch.missing.is_empty() => break,
+                (_, name) if watch.missing.is_empty() && name.uri().is_empty() => {}
                 (EventKind::Start, name) => watch.see(NodeKind::Element, name.qualified(), name.uri()),
                 (EventKind::Attribute, name) => watch.see(NodeKind::Attribute, name.qualified(), name.uri()),
                 _ => {}
@@ -68,9 +78,10 @@ impl NameWatch {
     pub(crate) fn see_forest(&self, forest: &Forest) -> Result<()> {
         let mut watch = self.0.lock();
         // Names to suggest are gathered in a second pass, as mostly none is needed.
-        for see in [Watch::tick_off, Watch::see] {
+        let goes_by_prefix = watch.tests.iter().any(|(_, test)| is_written(test));
+        for (see, sees_all) in [(Watch::tick_off as fn(&mut _, _, &_, &_), goes_by_prefix), (Watch::see, false)] {
             for number in 0..forest.segment_count() {
-                if watch.missing.is_empty() {
+                if watch.missing.is_empty() && !sees_all {
                     return Ok(());
                 }
                 let summary = forest.segment(number)?.summary();
@@ -88,11 +99,39 @@ impl NameWatch {
     /// Call it only after all the input has been seen.
     pub(crate) fn report(&self, notes: &Notes) {
         self.unmatched().into_iter().for_each(|(written, warning)| notes.warn(&written, || warning));
+        self.report_prefixes(notes);
+    }
+
+    /// Warns of each test that has passed over a name like one that it matched, but for the prefix.
+    pub(crate) fn report_prefixes(&self, notes: &Notes) {
+        let Watch { tests, prefixed, .. } = &*self.0.lock();
+        let passes = |(kind, test): &(NodeKind, NameTest), (is_attribute, uri, qualified): &(bool, String, String)| {
+            let (prefix, local) = split(qualified);
+            (*kind == NodeKind::Attribute) == *is_attribute && test.matches(prefix, local, uri)
+        };
+        for own @ (kind, test) in tests.iter().filter(|(_, test)| is_written(test)) {
+            let found: Vec<_> = prefixed.iter().filter(|name| passes(own, name)).collect();
+            let uris: BTreeSet<&String> = found.iter().map(|(_, uri, _)| uri).collect();
+            let is_twin = |name @ (is_attribute, uri, qualified): &&(bool, String, String)| {
+                let prefix =
+                    if let NameTest::Written(prefix, _) | NameTest::WrittenPrefix(prefix) = test { prefix } else { "" };
+                uris.contains(uri)
+                    && (*kind == NodeKind::Attribute) == *is_attribute
+                    && test.matches(prefix, split(qualified).1, uri)
+                    && !tests.iter().any(|other| passes(other, name))
+            };
+            if let Some((_, uri, other)) = prefixed.iter().find(is_twin) {
+                let (sigil, prefix) = (sigil(*kind), split(&found[0].2).0);
+                notes.warn(&format!("prefix {sigil}{test}"), || {
+                    format!("{sigil}{test} passes over {sigil}{other}, of the same namespace; --ns {prefix}={uri} finds both")
+                });
+            }
+        }
     }
 
     /// Each test that no name so far has passed, as it is written, with its warning.
     pub(crate) fn unmatched(&self) -> Vec<(String, String)> {
-        let Watch { missing, seen } = &*self.0.lock();
+        let Watch { missing, seen, .. } = &*self.0.lock();
         let written = missing.iter().map(|(kind, test)| format!("{}{test}", sigil(*kind)));
         written.map(|own| (own.clone(), format!("{own} matches nothing in the input{}", hint(&own, seen)))).collect()
     }
@@ -100,7 +139,15 @@ impl NameWatch {
 
 impl Watch {
     fn tick_off(&mut self, kind: NodeKind, qualified: &str, uri: &str) {
-        let (prefix, local) = qualified.split_once(':').unwrap_or(("", qualified));
+        let (prefix, local) = split(qualified);
+        let asks = |(wanted, test): &(NodeKind, NameTest)| {
+            *wanted == kind
+                && (matches!(test, NameTest::Written(_, own) if own == local)
+                    || matches!(test, NameTest::WrittenPrefix(_)))
+        };
+        if !uri.is_empty() && self.prefixed.len() < MOST_SEEN && self.tests.iter().any(asks) {
+            self.prefixed.insert((kind == NodeKind::Attribute, uri.to_owned(), qualified.to_owned()));
+        }
         self.missing.retain(|(wanted, test)| *wanted != kind || !test.matches(prefix, local, uri));
     }
 
@@ -134,4 +181,14 @@ fn hint(written: &str, seen: &BTreeSet<(String, String)>) -> String {
     } else {
         format!("; did you mean {}?", near.join(" or "))
     }
+}
+
+/// A prefix, perhaps empty, and a local name.
+fn split(qualified: &str) -> (&str, &str) {
+    qualified.split_once(':').unwrap_or(("", qualified))
+}
+
+/// Whether it goes by the prefix that the file writes.
+fn is_written(test: &NameTest) -> bool {
+    matches!(test, NameTest::Written(..) | NameTest::WrittenPrefix(_))
 }

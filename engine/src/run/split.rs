@@ -15,6 +15,7 @@ use crate::{Result, Sink};
 impl Session<'_> {
     pub(crate) fn run_split(&self, inputs: Inputs, sink: &mut dyn Sink) -> Result<()> {
         let outcome = flows::run(self, self.admit(inputs)?, sink);
+        self.names.report_prefixes(self.notes);
         self.check().and(outcome.map(drop))
     }
 
@@ -29,6 +30,7 @@ impl Session<'_> {
         };
         let outcome = self.scan().run(self.admit(inputs)?, work, |()| Ok(ControlFlow::Continue(())));
         self.check().and(outcome)?;
+        self.names.report_prefixes(self.notes);
         Ok(shared.into_inner().expect("every input gives a run"))
     }
 

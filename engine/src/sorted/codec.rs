@@ -84,6 +84,10 @@ fn put_values(out: &mut Vec<u8>, values: &[Value]) {
                 out.push(5);
                 put_bytes(out, text.as_bytes());
             }
+            Value::Temporal(time) => {
+                out.push(5);
+                put_bytes(out, time.text().as_bytes());
+            }
             Value::List(list) => {
                 out.push(6);
                 put_values(out, list);

@@ -3,6 +3,7 @@
 //! A first byte gives the class. A number goes on with its exponent and digits, inverted if it is negative, and then
 //! with its text, which is empty for a computed one. Text has 1 added to each byte and ends with 0.
 
+use crate::value::time::{NO_OFFSET, Temporal, TimeUnit};
 use crate::{Decimal, Value};
 
 const NEGATIVE_INFINITY: u8 = 1;
@@ -18,6 +19,11 @@ const TRUE: u8 = 9;
 const ORDINAL: u8 = 10;
 /// A length of four bytes follows, and then the keys of some numbers.
 const SET: u8 = 11;
+/// The key of its seconds follows, and then two bytes for its offset from UTC.
+const DATE: u8 = 12;
+const DATE_TIME: u8 = 13;
+const DURATION: u8 = 14;
+const OFFSET: usize = size_of::<u16>();
 pub(crate) const NULL: u8 = 0xFF;
 /// The key of the empty text.
 pub(crate) const EMPTY: &[u8] = &[TEXT, 0];
@@ -34,6 +40,35 @@ pub(crate) fn put_text(out: &mut Vec<u8>, text: &[u8]) {
     out.push(0);
 }
 
+/// As [`put_value`], but a date keeps its offset, by which equal instants then differ.
+pub(crate) fn put_spelled(out: &mut Vec<u8>, value: &Value) {
+    put_value(out, value);
+    if let (Value::Temporal(time), Some(offset)) = (value, out.last_chunk_mut()) {
+        *offset = time.offset().to_be_bytes();
+    }
+}
+
+/// The part of one value's key that equal values share.
+pub(crate) fn identity(key: &[u8]) -> &[u8] {
+    &key[..key.len() - time_unit(key).map_or(0, |_| OFFSET)]
+}
+
+/// The type of the first value of `key`, if it is a date or a duration.
+pub(crate) fn time_unit(key: &[u8]) -> Option<TimeUnit> {
+    [TimeUnit::Date, TimeUnit::DateTime, TimeUnit::Duration].get(usize::from(key.first()?.checked_sub(DATE)?)).copied()
+}
+
+/// The [`number`] that `key` starts with, or the seconds of its date or duration.
+pub(crate) fn amount(key: &[u8]) -> Option<Decimal> {
+    number(&key[usize::from(time_unit(key).is_some())..])
+}
+
+/// The first value of `key`, a date with this offset.
+pub(crate) fn value_at_offset(key: &[u8], offset: u16) -> Value {
+    let Some((unit, seconds)) = time_unit(key).zip(amount(key)) else { return value(key) };
+    Temporal::new(unit, seconds, offset).map_or(Value::Null, |time| Value::Temporal(Box::new(time)))
+}
+
 /// A list has no key, and gets that of null.
 pub(crate) fn put_value(out: &mut Vec<u8>, value: &Value) {
     match (value, value.number().filter(|_| !matches!(value, Value::Text(_)))) {
@@ -42,6 +77,11 @@ pub(crate) fn put_value(out: &mut Vec<u8>, value: &Value) {
             out.push(0);
         }
         (Value::Text(text), _) => put_text(out, text.as_bytes()),
+        (Value::Temporal(time), _) => {
+            out.push(DATE + time.unit() as u8);
+            put_value(out, &Value::Number(time.seconds().clone()));
+            out.extend(NO_OFFSET.to_be_bytes());
+        }
         (Value::Double(number), _) => out.push(if number.is_nan() {
             NAN
         } else if *number < 0.0 {
@@ -119,6 +159,7 @@ pub(crate) fn length(key: &[u8]) -> usize {
         NEGATIVE | POSITIVE => split_size(key).2,
         ZERO | TEXT => &key[1..],
         ORDINAL => return 17,
+        DATE | DATE_TIME | DURATION => return 1 + length(&key[1..]) + OFFSET,
         SET => return 5 + u32::from_be_bytes([key[1], key[2], key[3], key[4]]) as usize,
         _ => return 1,
     };
@@ -152,6 +193,12 @@ pub(crate) fn value(key: &[u8]) -> Value {
         NEGATIVE_INFINITY => return Value::Double(f64::NEG_INFINITY),
         INFINITY => return Value::Double(f64::INFINITY),
         NAN => return Value::Double(f64::NAN),
+        DATE | DATE_TIME | DURATION => {
+            return value_at_offset(
+                key,
+                key[..length(key)].last_chunk().copied().map_or(NO_OFFSET, u16::from_be_bytes),
+            );
+        }
         FALSE | TRUE => return Value::Boolean(key[0] == TRUE),
         _ => return Value::Null,
     };

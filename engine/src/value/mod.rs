@@ -5,6 +5,7 @@ mod decimal;
 pub(crate) mod statistics;
 #[cfg(test)]
 mod tests;
+pub(crate) mod time;
 pub(crate) mod window;
 
 use std::borrow::Cow;
@@ -13,6 +14,7 @@ use std::fmt;
 
 pub use decimal::Decimal;
 pub(crate) use decimal::Rounding;
+use time::{Temporal, TimeUnit};
 
 /// A cell of a record.
 #[derive(Clone, Debug, PartialEq)]
@@ -30,6 +32,9 @@ pub enum Value {
     Text(String),
     /// The result of `list`, `distinct`, `minN` or `maxN`.
     List(Vec<Value>),
+    /// A computed date or duration on its way to a record, which gets its text. It is no part of the API.
+    #[doc(hidden)]
+    Temporal(Box<Temporal>),
 }
 
 /// Whether this is one of XML's four white space characters.
@@ -56,6 +61,7 @@ pub(crate) enum SortKey<'a> {
     NaN,
     Text(&'a str),
     Boolean(bool),
+    Temporal(TimeUnit, &'a Decimal),
     List(Vec<SortKey<'a>>),
     Null,
 }
@@ -79,17 +85,37 @@ impl Value {
                 None => SortKey::Infinity,
             },
             Value::Text(text) => SortKey::of_text(text),
+            Value::Temporal(time) => SortKey::Temporal(time.unit(), time.seconds()),
             Value::List(values) => SortKey::List(values.iter().map(Value::sort_key).collect()),
         }
     }
 
-    /// Key order, which is total: numbers by size and then by text, NaN, other text, booleans, lists, null.
+    /// Key order, which is total: numbers by size and then by text, NaN, other text, booleans, dates and durations, lists, null.
     pub(crate) fn key_cmp(&self, other: &Value) -> Ordering {
         match (self, other) {
             (Value::Number(a), Value::Number(b)) => a.cmp(b),
             (Value::Double(a), Value::Double(b)) => a.partial_cmp(b).unwrap_or_else(|| a.is_nan().cmp(&b.is_nan())),
             _ => self.sort_key().cmp(&other.sort_key()),
         }
+    }
+
+    /// Tells apart, and orders, the values that are equal in key order.
+    pub(crate) fn offset(&self) -> u16 {
+        if let Value::Temporal(time) = self { time.offset() } else { time::NO_OFFSET }
+    }
+
+    /// As a record has it.
+    pub(crate) fn into_cell(self) -> Value {
+        match self {
+            Value::Temporal(time) => Value::Text(time.text()),
+            Value::List(values) => Value::List(values.into_iter().map(Value::into_cell).collect()),
+            other => other,
+        }
+    }
+
+    /// Its [`number`](Self::number), or the seconds of a date or a duration.
+    pub(crate) fn amount(&self) -> Option<Decimal> {
+        if let Value::Temporal(time) = self { Some(time.seconds().clone()) } else { self.number().map(Cow::into_owned) }
     }
 
     /// The finite number that it is or spells.
@@ -140,6 +166,7 @@ impl fmt::Display for Value {
             Value::Number(number) => number.fmt(f),
             Value::Double(number) => f.pad(&spell_float(*number, RESULT_EXPONENT_FROM)),
             Value::Text(text) => f.pad(text),
+            Value::Temporal(time) => f.pad(&time.text()),
             Value::List(values) => {
                 f.pad(&format!("[{}]", values.iter().map(Value::to_string).collect::<Vec<_>>().join(", ")))
             }

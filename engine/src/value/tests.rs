@@ -71,7 +71,11 @@ fn key_order_puts_numbers_first_and_null_last() {
 
 #[test]
 fn aggregates_follow_their_table() {
-    let of = |function: AggregateFunction, distinct| aggregate::apply(&function, distinct, texts("10,2,,2.0,2,4"));
+    let of = |function: AggregateFunction, distinct| {
+        let wanted =
+            twigdex_planner::syntax::Aggregate { function, distinct, argument: None, span: Default::default() };
+        aggregate::apply(&wanted, texts("10,2,,2.0,2,4")).unwrap()
+    };
     let cases = [
         (of(Count, false), "6"),
         (of(Count, true), "5"),

@@ -1,11 +1,8 @@
 //! Finds the paths from the top of the input, and makes tasks of them.
 
-use std::collections::HashSet;
+use std::collections::BTreeSet;
 
-use super::inspect::{
-    anywhere, distributes, free_variables, gives_atoms, reads_focus, same_focus, same_focus_mut, uses_focus,
-    uses_position,
-};
+use super::inspect::distributes;
 use super::path::axis_step;
 use super::{Flow, Lowering, Members, Reduction, Selection, Task};
 use crate::rewrite::GroupBy;
@@ -15,7 +12,7 @@ use crate::syntax::*;
 pub(super) struct Hoister {
     pub(super) tasks: Vec<Task>,
     pub(super) lowering: Lowering,
-    globals: Option<HashSet<VarId>>,
+    globals: Option<BTreeSet<VarId>>,
     dialect: Dialect,
     /// Whether `group by` may run on columns.
     groups: bool,
@@ -54,7 +51,7 @@ impl Hoister {
             return;
         }
         let planned = match &expr.kind {
-            ExprKind::Path(path) if uses_focus(expr) => self.independent_steps(path),
+            ExprKind::Path(path) if expr.uses_focus() => self.independent_steps(path),
             _ => 0,
         };
         match &mut expr.kind {
@@ -65,7 +62,7 @@ impl Hoister {
             ExprKind::Path(_) if planned > 0 => drop(self.mark(expr, expr.clone(), None)),
             ExprKind::Flwor(clauses, _) if self.groups => {
                 let keys = GroupBy::of(clauses).and_then(|group_by| group_by.fields());
-                same_focus_mut(expr, &mut |child| self.hoist(child));
+                expr.for_each_in_focus_mut(&mut |child| self.hoist(child));
                 if let (Some(keys), ExprKind::Flwor(clauses, _)) = (keys, &expr.kind)
                     && let Some(ExprKind::Planned(task, _)) = GroupBy::of(clauses).map(|group_by| &group_by.source.kind)
                     && self.tasks[*task].reduction.is_none()
@@ -73,7 +70,7 @@ impl Hoister {
                     self.tasks[*task].keys = keys;
                 }
             }
-            _ => same_focus_mut(expr, &mut |child| self.hoist(child)),
+            _ => expr.for_each_in_focus_mut(&mut |child| self.hoist(child)),
         }
     }
 
@@ -86,10 +83,8 @@ impl Hoister {
 
     fn is_constant(&self, expr: &Expr) -> bool {
         match &self.globals {
-            Some(globals) => free_variables(expr).is_subset(globals),
-            None => {
-                free_variables(expr).is_empty() && !anywhere(expr, &|part| matches!(part.kind, ExprKind::CallUser(..)))
-            }
+            Some(globals) => expr.free_variables().is_subset(globals),
+            None => expr.free_variables().is_empty() && !expr.any(&|part| matches!(part.kind, ExprKind::CallUser(..))),
         }
     }
 
@@ -118,8 +113,10 @@ impl Hoister {
         };
         let [argument] = arguments.as_slice() else { return None };
         let counts = matches!(reduction, Reduction::Count | Reduction::Exists | Reduction::Empty);
-        (distributes(argument) && (counts || gives_untyped(argument)) && self.is_constant(argument))
-            .then_some((reduction, argument))
+        (distributes(argument)
+            && (counts || argument.gives.kinds.within(kinds::UNTYPED_NODE))
+            && self.is_constant(argument))
+        .then_some((reduction, argument))
     }
 
     /// Whether the expression reads the input through reductions alone.
@@ -127,8 +124,8 @@ impl Hoister {
         if self.reduction(expr).is_some() {
             return true;
         }
-        let mut only = !reads_focus(expr);
-        same_focus(expr, &mut |child| only = only && self.only_reduces(child));
+        let mut only = !expr.reads_focus();
+        expr.for_each_in_focus(&mut |child| only = only && self.only_reduces(child));
         only
     }
 
@@ -136,7 +133,7 @@ impl Hoister {
     fn mark(&mut self, expr: &mut Expr, nodes: Expr, reduction: Option<Reduction>) -> usize {
         let selection = self.selection(nodes);
         self.tasks.push(Task { keys: Vec::new(), selection, reduction });
-        let inner = Expr { kind: std::mem::replace(&mut expr.kind, ExprKind::ContextItem), span: expr.span };
+        let inner = Expr { kind: std::mem::replace(&mut expr.kind, ExprKind::ContextItem), ..*expr };
         expr.kind = ExprKind::Planned(self.tasks.len() - 1, Box::new(inner));
         self.tasks.len() - 1
     }
@@ -161,25 +158,11 @@ impl Hoister {
     }
 }
 
-/// Whether the values of its nodes are untyped, as those of comments are not.
-fn gives_untyped(nodes: &Expr) -> bool {
-    use twigdex_labeling::NodeKind::{Attribute, Element, Text};
-    match &nodes.kind {
-        ExprKind::Path(path) => match path.steps.last() {
-            Some(Step::Axis(last)) => matches!(last.test, NodeTest::Kind(Element | Attribute | Text, _)),
-            Some(Step::Expr(last)) => gives_untyped(last),
-            None => false,
-        },
-        ExprKind::Set(_, a, b) => gives_untyped(a) && gives_untyped(b),
-        ExprKind::Filter(base, _) => gives_untyped(base),
-        _ => false,
-    }
-}
-
 /// Makes the first `count` steps of a path its start.
 fn split(path: &mut Path, count: usize, span: Span) {
     let rest = path.steps.split_off(count);
-    let first = Expr { kind: ExprKind::Path(std::mem::replace(path, Path { start: Start::Root, steps: rest })), span };
+    let mut first = Expr::new(ExprKind::Path(std::mem::replace(path, Path { start: Start::Root, steps: rest })), span);
+    first.infer_type(Dialect::Default, Type::of(kinds::DOCUMENT, Occurrence::Any));
     path.start = Start::Expr(Box::new(first));
 }
 
@@ -190,10 +173,10 @@ pub(super) fn stream_source(body: &mut Expr) -> Option<&mut Expr> {
     }
     let span = body.span;
     let source = match &mut body.kind {
-        ExprKind::Map(source, each) if !uses_position(each) => &mut **source,
+        ExprKind::Map(source, each) if !each.uses_position() => &mut **source,
         ExprKind::Path(path) => {
             let Some(Step::Expr(each)) = path.steps.last() else { return None };
-            if !gives_atoms(each) || uses_position(each) {
+            if !each.gives.is_atomic() || each.uses_position() {
                 return None;
             }
             if path.steps.len() > 1 {
@@ -205,13 +188,13 @@ pub(super) fn stream_source(body: &mut Expr) -> Option<&mut Expr> {
         ExprKind::Flwor(clauses, result) => {
             let each_alone = |clause: &Clause| match clause {
                 Clause::For { source: expr, .. } | Clause::Let { value: expr, .. } | Clause::Where(expr) => {
-                    !uses_focus(expr)
+                    !expr.uses_focus()
                 }
                 _ => false,
             };
             match clauses.as_mut_slice() {
                 [Clause::For { at: None, allowing_empty: false, source, .. }, rest @ ..]
-                    if rest.iter().all(each_alone) && !uses_focus(result) =>
+                    if rest.iter().all(each_alone) && !result.uses_focus() =>
                 {
                     source
                 }

@@ -88,8 +88,10 @@ impl LogicalPlan {
     /// Analyses a query.
     pub fn new(mut module: Module, preferences: &Preferences) -> LogicalPlan {
         let pushed = rewrite::push_where(&mut module, preferences);
+        module.infer_types();
         let mut projection = Projection::of(&module);
         let joins = rewrite::unnest(&mut module, preferences);
+        module.infer_types();
         let mut hoister = Hoister::new(&module, preferences);
         let (mut flow, mut members) = (Flow::Whole, None);
         if preferences.is_forced(Strategy::Plain) {

@@ -3,7 +3,6 @@
 use twigdex_labeling::{Axis, NodeKind};
 
 use super::Probe;
-use super::inspect::is_positional;
 use crate::syntax::{self, AxisStep, CompareOp, CompareStyle, Expr, ExprKind, Function, Literal, NodeTest, Start};
 
 /// A set of nodes: a start and the steps from it.
@@ -207,14 +206,14 @@ impl Lowering {
     }
 
     fn step(&mut self, written: &AxisStep) -> Step {
-        let count = written.predicates.iter().rposition(is_positional).map_or(0, |last| last + 1);
+        let count = written.predicates.iter().rposition(Expr::is_positional).map_or(0, |last| last + 1);
         let (leading, rest) = written.predicates.split_at(count);
         let positional = leading.split_last().map(|(last, before)| {
             let step = syntax::Step::Axis(AxisStep { predicates: leading.to_vec(), ..written.clone() });
             let kind = ExprKind::Path(syntax::Path { start: Start::Context, steps: vec![step] });
-            let range = position_range(last).filter(|_| !before.iter().any(is_positional));
+            let range = position_range(last).filter(|_| !before.iter().any(Expr::is_positional));
             Positional {
-                whole: Expr { kind, span: written.span },
+                whole: Expr::new(kind, written.span),
                 simple: range.map(|range| (self.conditions(before), range)),
             }
         });

@@ -3,9 +3,9 @@
 use twigdex_labeling::Axis;
 
 use super::filter::NO_FIELD;
+use super::sifting::{Sifting, conjuncts, needs_values};
 use super::{Choice, Planner};
 use crate::estimate::{Estimate, UNKNOWN_SHARE};
-use crate::logical::inspect::anywhere;
 use crate::logical::{Field, Lowering, comparison};
 use crate::strategy::{FOR_LEVELS, FOR_WINDOWS, KeyFacts, LevelQuestion, Strategy, WindowQuestion};
 use crate::syntax::*;
@@ -26,6 +26,8 @@ pub struct Operand {
     pub choice: Choice,
     pub expr: Expr,
     pub source: OperandSource,
+    /// The dates and durations among its values that count as numbers do.
+    pub measured_times: Kinds,
 }
 
 /// Where an operand's values come from.
@@ -81,14 +83,6 @@ pub struct Doom {
     pub aggregate: usize,
     pub op: CompareOp,
     pub bound: String,
-}
-
-impl Aggregate {
-    /// Whether a few running totals give it, without the values.
-    pub fn is_running(&self) -> bool {
-        use AggregateFunction::*;
-        !self.distinct && matches!(self.function, Count | Sum | Avg | Stddev | Min | Max | Spread)
-    }
 }
 
 /// Estimates of one operand.
@@ -158,7 +152,7 @@ impl<'a> Planner<'a> {
             Some(field) => OperandSource::Column(field),
             None => OperandSource::Each,
         };
-        (Operand { choice, expr: expr.clone(), source }, sizes)
+        (Operand { choice, expr: expr.clone(), source, measured_times: kinds::NONE }, sizes)
     }
 
     fn shared_operand(&self, expr: &Expr, operands: &mut Operands<'_, 'a>) -> usize {
@@ -173,7 +167,11 @@ impl<'a> Planner<'a> {
 
     fn level(&self, level: &Level, outer: Outer, operands: &mut Operands<'_, 'a>) -> LevelPlan {
         let keys: Vec<usize> = level.keys.iter().map(|key| self.shared_operand(&key.expr, operands)).collect();
-        let argument = |aggregate: &Aggregate| Some(self.shared_operand(aggregate.argument.as_ref()?, operands));
+        let argument = |aggregate: &Aggregate| {
+            let operand = self.shared_operand(aggregate.argument.as_ref()?, operands);
+            operands.plans[operand].measured_times = aggregate.measured_times();
+            Some(operand)
+        };
         let arguments: Vec<Option<usize>> = level.aggregates.iter().map(argument).collect();
         let question = self.level_question(level, &keys, outer, operands);
         let offers = FOR_LEVELS.iter().map(|(strategy, offer)| (*strategy, offer(&question))).collect();
@@ -217,7 +215,8 @@ impl<'a> Planner<'a> {
         let cells = outer.groups * keys.iter().map(|&key| operands.sizes[key].distinct).product::<f64>();
         // Of the combinations of several keys, only some occur.
         let groups = if outer.is_top && keys.len() < 2 { cells.min(pairs) } else { -cells * (-pairs / cells).exp_m1() };
-        let sifting = level.sifting().filter(|_| outer.is_top && !self.preferences.is_disabled(Strategy::PruneHaving));
+        let sifting =
+            Sifting::of(level).filter(|_| outer.is_top && !self.preferences.is_disabled(Strategy::PruneHaving));
         LevelQuestion {
             sifted: sifting.map(|own| own.best.map_or(groups * UNKNOWN_SHARE, |(_, most)| groups.min(most as f64))),
             outer_pairs: outer.pairs,
@@ -259,7 +258,11 @@ impl<'a> Planner<'a> {
             results: entries * windows / values.distinct * overlap.sqrt(),
             extremes,
         };
-        let offers = FOR_WINDOWS.iter().map(|(strategy, offer)| (*strategy, offer(&question))).collect();
+        let offer = |(strategy, offer): &(Strategy, fn(&WindowQuestion) -> _)| match strategy {
+            Strategy::WindowRoll if has_date_key(level) => (*strategy, Err("it cannot tell the first of equal dates")),
+            _ => (*strategy, offer(&question)),
+        };
+        let offers = FOR_WINDOWS.iter().map(offer).collect();
         self.choose(format!("{} ({}, {})", self.spelling(&key.expr), window.width, window.step), windows, offers)
     }
 
@@ -268,8 +271,8 @@ impl<'a> Planner<'a> {
         if !spares_work || self.preferences.is_disabled(Strategy::PruneHaving) {
             return Pruning::default();
         }
-        let is_early = |conjunct: &&Expr| !anywhere(conjunct, &|part| level.needs_values(part));
-        let early: Vec<Expr> = level.conjuncts().iter().filter(is_early).cloned().collect();
+        let is_early = |conjunct: &&Expr| !conjunct.any(&|part| needs_values(level, part));
+        let early: Vec<Expr> = conjuncts(level).iter().filter(is_early).cloned().collect();
         let never_negative = |aggregate: usize| match arguments[aggregate].map(|operand| &operands[operand].source) {
             Some(OperandSource::Column(field)) => {
                 field.down.last().is_some_and(|to| self.statistics.never_negative(&to.test))
@@ -285,6 +288,11 @@ impl<'a> Planner<'a> {
         let dooms: Vec<Doom> = early.iter().filter_map(bound).filter(is_final).collect();
         Pruning { two_passes: dooms.len() < early.len() && !level.keys.is_empty(), early, dooms }
     }
+}
+
+/// Whether a level, or one within it, may be keyed by dates.
+fn has_date_key(level: &Level) -> bool {
+    level.keys.iter().any(|key| key.expr.gives.kinds.meets(kinds::MOMENT)) || level.inner.iter().any(has_date_key)
 }
 
 /// A comparison of an aggregate with a number.

@@ -27,7 +27,7 @@ impl<'a> Planner<'a> {
             distinct,
             outer,
         };
-        let condition = self.spelling(&Expr { kind: ExprKind::ContextItem, span: join.condition });
+        let condition = self.spelling(&Expr::new(ExprKind::ContextItem, join.condition));
         let detail = match &join.total {
             Some(total) if !total.is_test() => format!("{} where {condition}", total.function.name()),
             _ => condition,
@@ -55,7 +55,7 @@ impl<'a> Planner<'a> {
     fn nodes(&self, expr: &Expr) -> Option<Estimate<'a>> {
         let ExprKind::Path(Path { start: Start::Root, steps }) = &expr.kind else { return None };
         let kind = ExprKind::Path(Path { start: Start::Context, steps: steps.clone() });
-        let steps = Lowering { fuse: true, fused: false }.relative(&Expr { kind, span: expr.span })?;
+        let steps = Lowering { fuse: true, fused: false }.relative(&Expr::new(kind, expr.span))?;
         Some(Estimate::documents(self.statistics).followed(&steps))
     }
 }

@@ -173,7 +173,7 @@ impl<'a> Planner<'a> {
             Some(ExprKind::Set(_, a, b)) => self.guess(Some(a)).united(&self.guess(Some(b))),
             Some(ExprKind::Filter(base, predicates)) => {
                 let base = self.guess(Some(base));
-                let one = predicates.iter().any(crate::logical::inspect::is_positional);
+                let one = predicates.iter().any(Expr::is_positional);
                 let share = if one { 1.0 / base.rows().max(1.0) } else { 0.3 };
                 base.scaled(share)
             }

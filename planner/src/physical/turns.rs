@@ -84,7 +84,7 @@ fn exists(step: Step) -> Condition {
     let own = AxisStep { axis: step.to.axis, test: step.to.test.clone(), predicates, span: Default::default() };
     let kind = ExprKind::Path(syntax::Path { start: Start::Context, steps: vec![syntax::Step::Axis(own)] });
     Condition::Test(Box::new(Test {
-        expr: Expr { kind, span: Default::default() },
+        expr: Expr::new(kind, Default::default()),
         path: Some(vec![step]),
         comparison: None,
         probe: None,
@@ -109,7 +109,7 @@ pub(super) fn as_path(steps: &[&Step], rest: &[usize]) -> Expr {
         })
     };
     let steps = steps.iter().enumerate().map(spell).collect();
-    Expr { kind: ExprKind::Path(syntax::Path { start: Start::Context, steps }), span: Default::default() }
+    Expr::new(ExprKind::Path(syntax::Path { start: Start::Context, steps }), Default::default())
 }
 
 fn written(condition: &Condition) -> Expr {
@@ -120,7 +120,7 @@ fn written(condition: &Condition) -> Expr {
         // It may have stood inside `and`, where a number is no position.
         Condition::Test(test) => ExprKind::Call(Function::Boolean, vec![test.expr.clone()]),
     };
-    Expr { kind, span: Default::default() }
+    Expr { gives: syntax::Type::one(syntax::kinds::BOOLEAN), ..Expr::new(kind, Default::default()) }
 }
 
 /// Whether a condition gives an answer for any node, so that it may be tested earlier than it is written.

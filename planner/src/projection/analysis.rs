@@ -5,7 +5,6 @@ use std::collections::{BTreeSet, HashMap};
 use twigdex_labeling::{Axis, NodeKind};
 
 use super::{Keep, Pattern, Projection};
-use crate::logical::inspect::{anywhere, bound_by, is_positional, uses_focus};
 use crate::syntax::*;
 
 /// Patterns that between them match every input node that an expression can give.
@@ -47,7 +46,7 @@ pub(super) fn analyse(module: &Module) -> Projection {
         .chain(module.functions.iter().map(|function| &function.body))
         .chain([first])
         .chain(each.iter().copied());
-    let beside = globals().any(uses_focus) || all.any(|expr| anywhere(expr, &whole_collection));
+    let beside = globals().any(Expr::uses_focus) || all.any(|expr| expr.any(&whole_collection));
     if beside {
         analysis.anything(&top);
     }
@@ -64,7 +63,7 @@ pub(super) fn analyse(module: &Module) -> Projection {
     } else {
         each.iter().for_each(|expr| analysis.read_all(expr, &found));
     }
-    Projection { reads_input: beside || uses_focus(first), reads_input_beside_body: beside, ..analysis.projection }
+    Projection { reads_input: beside || first.uses_focus(), reads_input_beside_body: beside, ..analysis.projection }
 }
 
 fn level_operands(level: &Level) -> Vec<&Expr> {
@@ -198,7 +197,7 @@ impl Analysis {
 
     fn path(&mut self, path: &Path, focus: &Places, scope: Scope) -> Places {
         // A path that starts from a variable is evaluated for one binding at a time.
-        let scope = if matches!(&path.start, Start::Expr(start) if !uses_focus(start)) { Scope::Node } else { scope };
+        let scope = if matches!(&path.start, Start::Expr(start) if !start.uses_focus()) { Scope::Node } else { scope };
         let mut at = match &path.start {
             Start::Context => focus.clone(),
             Start::Root => self.documents(focus),
@@ -232,7 +231,7 @@ impl Analysis {
             self.projection.names.push((step.test.clone(), step.span));
         }
         let found = self.step(step.axis, &step.test, from, scope);
-        if step.predicates.iter().any(is_positional) {
+        if step.predicates.iter().any(Expr::is_positional) {
             self.step(step.axis, &step.test, from, Scope::Node);
         }
         // Ancestors are kept in any case, and so is whatever lies on the way down to a kept node.
@@ -308,9 +307,9 @@ impl Analysis {
             each.push(focus.clone());
         }
         let all: Places = each.iter().flatten().copied().collect();
-        match function.reads() {
-            _ if function == Function::Root => self.documents(&all),
-            _ if function == Function::Id => {
+        match function {
+            Function::Root => self.documents(&all),
+            Function::Id => {
                 self.read(&each[0]);
                 let documents = self.documents(&each[1]);
                 self.hold(&documents);
@@ -318,17 +317,22 @@ impl Analysis {
                 self.keep(&attributes, Keep::Node);
                 self.under(&documents, true, false, &ELEMENTS)
             }
-            Reads::Nodes => Places::new(),
-            Reads::Values => {
-                self.read(&all);
-                Places::new()
+            _ => {
+                let used = |(at, places): (usize, &Places)| self.used(places, function.use_of(at));
+                each.iter().enumerate().flat_map(used).collect()
             }
-            Reads::Passes => {
-                each.iter().skip(1).for_each(|places| self.read(places));
-                all
-            }
-            Reads::Documents => self.anything(&all),
         }
+    }
+
+    /// Keeps what an operand with these nodes is used for. Gives those that may pass into the result.
+    fn used(&mut self, places: &Places, usage: Use) -> Places {
+        match usage {
+            Use::Count | Use::Truth | Use::Node => {}
+            Use::Value | Use::Content => self.read(places),
+            Use::Document => return self.anything(places),
+            Use::Result | Use::Bound => return places.clone(),
+        }
+        Places::new()
     }
 
     fn bind(&mut self, binding: &Binding, source: &Expr, focus: &Places, scope: Scope) {
@@ -353,7 +357,7 @@ impl Analysis {
             Clause::Window(window) => {
                 self.bind(&window.binding, &window.source, focus, scope);
                 let places = self.variables[&window.binding.variable].clone();
-                self.variables.extend(bound_by(clause).into_iter().map(|variable| (variable, places.clone())));
+                self.variables.extend(clause.variables().into_iter().map(|variable| (variable, places.clone())));
                 [&window.start]
                     .into_iter()
                     .chain(&window.end)

@@ -4,8 +4,7 @@
 
 use twigdex_labeling::Axis;
 
-use super::{JoinTotal, Rewriter, Subquery, is_variable, take, variable};
-use crate::logical::inspect::{anywhere, gives_nodes, same_focus_mut, uses_position};
+use super::{JoinTotal, Rewriter, Subquery, take, variable};
 use crate::strategy::Strategy;
 use crate::syntax::*;
 
@@ -46,28 +45,28 @@ impl Rewriter<'_> {
                     return None;
                 };
                 let matches = of(source).filter(|_| binding.declared.is_none())?;
-                let value = (!is_variable(result, binding.variable)).then(|| {
+                let value = (!result.is_variable(binding.variable)).then(|| {
                     let item = variable(matches.subquery.variable, source.span);
                     let bind = Clause::Let { binding: binding.clone(), value: item };
                     match binding.variable == matches.subquery.variable {
                         true => (**result).clone(),
-                        false => Expr { kind: ExprKind::Flwor(vec![bind], result.clone()), span: result.span },
+                        false => Expr::new(ExprKind::Flwor(vec![bind], result.clone()), result.span),
                     }
                 });
                 Matches { value, ..matches }
             }
             // Distinct nodes have distinct children, so the path drops no repeats.
             ExprKind::Path(Path { start: Start::Expr(start), steps }) if steps.iter().all(is_one_down) => {
-                let matches = of(start).filter(|matches| gives_nodes(matches.subquery.source))?;
+                let matches = of(start).filter(|matches| matches.subquery.source.gives.is_node_set())?;
                 let start = Start::Expr(Box::new(variable(matches.subquery.variable, start.span)));
-                let value = Expr { kind: ExprKind::Path(Path { start, steps: steps.clone() }), span: argument.span };
+                let value = Expr::new(ExprKind::Path(Path { start, steps: steps.clone() }), argument.span);
                 Matches { value: Some(value), in_order: never_nests(matches.subquery.source), ..matches }
             }
             _ => of(argument)?,
         };
         let is_fixed = |value: &Expr| {
             let depth = self.scope.depth_of(value, &[matches.subquery.variable]);
-            depth <= self.joins[matches.number].depth && !uses_position(value)
+            depth <= self.joins[matches.number].depth && !value.uses_position()
         };
         (matches.subquery.guards().is_none() && matches.value.iter().all(is_fixed)).then_some(matches)
     }
@@ -81,10 +80,10 @@ impl Rewriter<'_> {
                 continue;
             }
             let kind = ExprKind::Flwor(clauses[at + 1..].to_vec(), Box::new(result.clone()));
-            let (mut rest, known) = (Expr { kind, span: result.span }, self.joins.len());
+            let (mut rest, known) = (Expr::new(kind, result.span), self.joins.len());
             self.inline(&mut rest, *variable, value, number);
             match rest {
-                _ if anywhere(&rest, &|part| is_variable(part, *variable)) => self.joins.truncate(known),
+                _ if rest.any(&|part| part.is_variable(*variable)) => self.joins.truncate(known),
                 Expr { kind: ExprKind::Flwor(later, inlined), .. } => {
                     clauses.splice(at.., later);
                     *result = *inlined;
@@ -96,8 +95,8 @@ impl Rewriter<'_> {
 
     fn inline(&mut self, expr: &mut Expr, wanted: VarId, value: &Expr, number: usize) {
         let is_use = |argument: &Expr| match &argument.kind {
-            ExprKind::Path(Path { start: Start::Expr(start), .. }) => is_variable(start, wanted),
-            _ => is_variable(argument, wanted),
+            ExprKind::Path(Path { start: Start::Expr(start), .. }) => start.is_variable(wanted),
+            _ => argument.is_variable(wanted),
         };
         match &expr.kind {
             // What a join depends on is settled.
@@ -111,7 +110,7 @@ impl Rewriter<'_> {
                     *expr = copy;
                 }
             }
-            _ => same_focus_mut(expr, &mut |child| self.inline(child, wanted, value, number)),
+            _ => expr.for_each_in_focus_mut(&mut |child| self.inline(child, wanted, value, number)),
         }
     }
 }
@@ -137,10 +136,10 @@ fn never_nests(nodes: &Expr) -> bool {
 
 /// Puts `value` in place of a variable, where the focus is the same.
 fn replace(expr: &mut Expr, wanted: VarId, value: &Expr) {
-    if is_variable(expr, wanted) {
+    if expr.is_variable(wanted) {
         *expr = value.clone();
     } else {
-        same_focus_mut(expr, &mut |child| replace(child, wanted, value));
+        expr.for_each_in_focus_mut(&mut |child| replace(child, wanted, value));
     }
 }
 

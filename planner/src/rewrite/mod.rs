@@ -241,7 +241,7 @@ impl Rewriter<'_> {
             Clause::OrderBy(specs) => specs.iter_mut().for_each(|spec| self.visit(&mut spec.expr)),
             Clause::Window(_) | Clause::Count(_) | Clause::GroupBy(_) => {
                 self.scope.enter_loop(None);
-                crate::logical::inspect::bound_by(clause).into_iter().for_each(|variable| self.scope.bind(variable));
+                clause.variables().into_iter().for_each(|variable| self.scope.bind(variable));
             }
         }
     }
@@ -263,17 +263,13 @@ impl Rewriter<'_> {
 
 /// Takes an expression out of its place, which must then be filled or dropped.
 fn take(expr: &mut Expr) -> Expr {
-    Expr { kind: std::mem::replace(&mut expr.kind, ExprKind::Sequence(Vec::new())), span: expr.span }
+    Expr { kind: std::mem::replace(&mut expr.kind, ExprKind::Sequence(Vec::new())), ..*expr }
 }
 
 fn variable(variable: VarId, span: Span) -> Expr {
-    Expr { kind: ExprKind::Variable(variable), span }
+    Expr::new(ExprKind::Variable(variable), span)
 }
 
 fn for_clause(variable: VarId, source: Expr) -> Clause {
     Clause::For { binding: Binding { variable, declared: None }, at: None, allowing_empty: false, source }
-}
-
-fn is_variable(expr: &Expr, wanted: VarId) -> bool {
-    matches!(expr.kind, ExprKind::Variable(variable) if variable == wanted)
 }

@@ -1,7 +1,6 @@
 //! `push-where`: `for $x in a where $x/p` becomes `for $x in a[p]`, which operators can take over.
 
-use super::{is_variable, take};
-use crate::logical::inspect::{anywhere, free_variables, gives_boolean, gives_nodes, same_focus_mut, uses_focus};
+use super::take;
 use crate::logical::is_steps;
 use crate::strategy::{Preferences, Strategy};
 use crate::syntax::*;
@@ -75,21 +74,24 @@ fn as_predicate(condition: &Expr, variable: VarId) -> Option<Expr> {
                 | ExprKind::Call(Function::Doc | Function::Collection, _)
         )
     };
-    if !(gives_boolean(condition) || gives_nodes(condition)) || uses_focus(condition) || anywhere(condition, &stays) {
+    if !(condition.gives.kinds.within(kinds::BOOLEAN) || condition.gives.is_node_set())
+        || condition.uses_focus()
+        || condition.any(&stays)
+    {
         return None;
     }
     let mut predicate = condition.clone();
-    let is_about_it = free_variables(condition).contains(&variable);
+    let is_about_it = condition.free_variables().contains(&variable);
     put_context(&mut predicate, variable);
-    (is_about_it && free_variables(&predicate).is_empty()).then_some(predicate)
+    (is_about_it && predicate.free_variables().is_empty()).then_some(predicate)
 }
 
 fn put_context(expr: &mut Expr, variable: VarId) {
     match &mut expr.kind {
         ExprKind::Variable(own) if *own == variable => expr.kind = ExprKind::ContextItem,
-        ExprKind::Path(path) if matches!(&path.start, Start::Expr(start) if is_variable(start, variable)) => {
+        ExprKind::Path(path) if matches!(&path.start, Start::Expr(start) if start.is_variable(variable)) => {
             path.start = Start::Context;
         }
-        _ => same_focus_mut(expr, &mut |child| put_context(child, variable)),
+        _ => expr.for_each_in_focus_mut(&mut |child| put_context(child, variable)),
     }
 }

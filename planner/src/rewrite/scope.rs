@@ -1,7 +1,6 @@
 //! The loops around an expression, and which of them its value depends on.
 
 use super::{FocusPart, unnest_group};
-use crate::logical::inspect::{anywhere, free_variables, reads_focus, same_focus};
 use crate::syntax::*;
 
 /// How many loops stand around something.
@@ -41,7 +40,7 @@ impl Scope {
         let mut scope = Scope {
             variables: vec![Known::default(); module.variable_count as usize],
             loops: Vec::new(),
-            functions_construct: module.functions.iter().any(|function| anywhere(&function.body, &constructs)),
+            functions_construct: module.functions.iter().any(|function| function.body.any(&constructs)),
         };
         for global in &module.globals {
             global.value.iter().for_each(|value| scope.bind_all(global.binding.variable, value));
@@ -117,13 +116,13 @@ impl Scope {
             FocusPart::Item => self.loops.iter().rposition(|each| each.sets_focus).map_or(0, |at| at + 1),
             _ => 0,
         };
-        let outer = free_variables(expr).into_iter().filter(|variable| !own.contains(variable));
+        let outer = expr.free_variables().into_iter().filter(|variable| !own.contains(variable));
         outer.map(|variable| self.known(variable).depth).fold(Depth(focus), Depth::max)
     }
 
     /// Whether it may give new nodes each time, so that its value cannot be kept.
     pub(super) fn constructs(&self, expr: &Expr) -> bool {
-        anywhere(expr, &|part| match part.kind {
+        expr.any(&|part| match part.kind {
             ExprKind::Construct(_) => true,
             ExprKind::CallUser(..) => self.functions_construct,
             _ => false,
@@ -134,9 +133,9 @@ impl Scope {
 pub(super) fn focus_part(expr: &Expr) -> FocusPart {
     let mut part = match &expr.kind {
         ExprKind::Path(Path { start: Start::Root, .. }) => FocusPart::Root,
-        _ if reads_focus(expr) => FocusPart::Item,
+        _ if expr.reads_focus() => FocusPart::Item,
         _ => FocusPart::Nothing,
     };
-    same_focus(expr, &mut |child| part = part.max(focus_part(child)));
+    expr.for_each_in_focus(&mut |child| part = part.max(focus_part(child)));
     part
 }

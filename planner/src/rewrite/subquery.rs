@@ -3,8 +3,7 @@
 use twigdex_labeling::NodeKind;
 
 use super::scope::{Depth, focus_part};
-use super::{FocusPart, Join, JoinKeys, Rewriter, for_clause, is_variable, unnest_group, variable};
-use crate::logical::inspect::{anywhere, bound_by, free_variables, uses_position};
+use super::{FocusPart, Join, JoinKeys, Rewriter, for_clause, unnest_group, variable};
 use crate::logical::{Field, Lowering};
 use crate::strategy::Strategy;
 use crate::syntax::*;
@@ -31,7 +30,7 @@ impl Rewriter<'_> {
     /// `needs_keys`, any correlated condition will do.
     pub(super) fn join(&mut self, candidate: &Candidate<'_>, needs_keys: bool) -> Option<(Expr, usize)> {
         let Candidate { variable: own, source, clauses } = *candidate;
-        if self.scope.constructs(source) || uses_position(source) {
+        if self.scope.constructs(source) || source.uses_position() {
             return None;
         }
         let found = (0..clauses.len()).filter_map(|place| self.correlation(candidate, place));
@@ -41,7 +40,7 @@ impl Rewriter<'_> {
             return None;
         }
         // Leading conditions that no loop changes thin the source out once.
-        let is_fixed = |clause: &&Clause| matches!(clause, Clause::Where(test) if self.scope.depth_of(test, &[own]) <= best.depths.0 && !uses_position(test));
+        let is_fixed = |clause: &&Clause| matches!(clause, Clause::Where(test) if self.scope.depth_of(test, &[own]) <= best.depths.0 && !test.uses_position());
         let (fixed, guards) = clauses[..best.place].split_at(clauses[..best.place].iter().take_while(is_fixed).count());
         let thinned =
             if fixed.is_empty() { source.clone() } else { items_passing(own, source.clone(), fixed.to_vec()) };
@@ -62,20 +61,20 @@ impl Rewriter<'_> {
         self.joins.push(Join { keys: best.keys, ..join });
         let clauses = guards.iter().cloned().chain([Clause::Where(best.condition)]).collect();
         let kind = ExprKind::Joined(self.joins.len() - 1, Box::new(items_passing(own, thinned, clauses)));
-        Some((Expr { kind, span: source.span }, best.place + 1))
+        Some((Expr { kind, span: source.span, gives: source.gives.or_fewer() }, best.place + 1))
     }
 
     fn correlation(&self, candidate: &Candidate<'_>, place: usize) -> Option<Correlation> {
         let Clause::Where(condition) = &candidate.clauses[place] else { return None };
         let (own, before) = (candidate.variable, &candidate.clauses[..place]);
-        let inside: Vec<VarId> = before.iter().flat_map(bound_by).chain([own]).collect();
-        let is_inside = |expr: &Expr| free_variables(expr).iter().any(|variable| inside.contains(variable));
+        let inside: Vec<VarId> = before.iter().flat_map(Clause::variables).chain([own]).collect();
+        let is_inside = |expr: &Expr| expr.free_variables().iter().any(|variable| inside.contains(variable));
         let fixed = self.scope.depth_of(candidate.source, &[]);
         if let ExprKind::Compare(style @ (CompareStyle::General | CompareStyle::Value), op, a, b) = &condition.kind {
             let (op, inner, outer) = if is_inside(a) { (*op, a, b) } else { (op.flipped(), b, a) };
             let key = with_lets(inner, before);
             let depths = (fixed.max(self.scope.depth_of(&key, &[own])), self.scope.depth_of(outer, &[]));
-            if is_inside(inner) && !is_inside(outer) && depths.0 < depths.1 && !uses_position(&key) {
+            if is_inside(inner) && !is_inside(outer) && depths.0 < depths.1 && !key.uses_position() {
                 let is_group = unnest_group::applies(&self.scope, op, outer);
                 let field = field(&key, own, candidate.source);
                 return Some(Correlation {
@@ -101,31 +100,30 @@ impl Rewriter<'_> {
 impl Join {
     /// Notes that what the engine keeps for this join holds only while `expr` would give the same.
     pub(super) fn depend_on(&mut self, expr: &Expr, own: VarId) {
-        self.variables.extend(free_variables(expr).into_iter().filter(|&variable| variable != own));
+        self.variables.extend(expr.free_variables().into_iter().filter(|&variable| variable != own));
         self.variables.sort();
         self.variables.dedup();
         self.focus = self.focus.max(focus_part(expr));
-        self.opens_input |= anywhere(expr, &|part| {
-            matches!(part.kind, ExprKind::CallUser(..) | ExprKind::Call(Function::Collection, _))
-        });
+        self.opens_input |=
+            expr.any(&|part| matches!(part.kind, ExprKind::CallUser(..) | ExprKind::Call(Function::Collection, _)));
     }
 }
 
 /// `for $own in source CLAUSES return $own`
 pub(super) fn items_passing(own: VarId, source: Expr, mut clauses: Vec<Clause>) -> Expr {
-    let span = source.span;
+    let (span, gives) = (source.span, source.gives.or_fewer());
     clauses.insert(0, for_clause(own, source));
-    Expr { kind: ExprKind::Flwor(clauses, Box::new(variable(own, span))), span }
+    Expr { kind: ExprKind::Flwor(clauses, Box::new(variable(own, span))), span, gives }
 }
 
 /// An expression under those of the `let` clauses that it needs.
 fn with_lets(expr: &Expr, clauses: &[Clause]) -> Expr {
     clauses.iter().rev().fold(expr.clone(), |expr, clause| match clause {
-        Clause::Let { binding, value } if binding.declared.is_none() && is_variable(&expr, binding.variable) => {
+        Clause::Let { binding, value } if binding.declared.is_none() && expr.is_variable(binding.variable) => {
             value.clone()
         }
-        Clause::Let { binding, .. } if free_variables(&expr).contains(&binding.variable) => {
-            Expr { span: expr.span, kind: ExprKind::Flwor(vec![clause.clone()], Box::new(expr)) }
+        Clause::Let { binding, .. } if expr.free_variables().contains(&binding.variable) => {
+            Expr { kind: ExprKind::Flwor(vec![clause.clone()], Box::new(expr.clone())), ..expr }
         }
         _ => expr,
     })
@@ -135,13 +133,13 @@ fn with_lets(expr: &Expr, clauses: &[Clause]) -> Expr {
 pub(super) fn field(key: &Expr, own: VarId, source: &Expr) -> Option<Field> {
     let relative = match &key.kind {
         ExprKind::Variable(variable) if *variable == own => ExprKind::ContextItem,
-        ExprKind::Map(item, relative) if is_variable(item, own) => relative.kind.clone(),
-        ExprKind::Path(Path { start: Start::Expr(item), steps }) if is_variable(item, own) => {
+        ExprKind::Map(item, relative) if item.is_variable(own) => relative.kind.clone(),
+        ExprKind::Path(Path { start: Start::Expr(item), steps }) if item.is_variable(own) => {
             ExprKind::Path(Path { start: Start::Context, steps: steps.clone() })
         }
         _ => return None,
     };
-    let steps = Lowering { fuse: true, fused: false }.relative(&Expr { kind: relative, span: key.span })?;
+    let steps = Lowering { fuse: true, fused: false }.relative(&Expr::new(relative, key.span))?;
     let test = match (steps.last(), &source.kind) {
         (Some(last), _) => &last.to.test,
         (None, ExprKind::Path(path)) => match path.steps.last()? {

@@ -4,7 +4,6 @@
 //! empty ones are not lost; the search within it becomes a look-up in groups that are formed once.
 
 use super::scope::Scope;
-use crate::logical::inspect::free_variables;
 use crate::syntax::{CompareOp, Expr, ExprKind, Function};
 
 /// Whether its items are those of a `distinct-values`.
@@ -19,5 +18,5 @@ pub(super) fn is_distinct(scope: &Scope, expr: &Expr) -> bool {
 
 /// Whether a subquery with this comparison asks for the group of a distinct value.
 pub(super) fn applies(scope: &Scope, op: CompareOp, outer_key: &Expr) -> bool {
-    op == CompareOp::Eq && free_variables(outer_key).into_iter().any(|variable| scope.known(variable).is_distinct)
+    op == CompareOp::Eq && outer_key.free_variables().into_iter().any(|variable| scope.known(variable).is_distinct)
 }

@@ -4,7 +4,6 @@
 use super::scope::Depth;
 use super::subquery::{Candidate, items_passing};
 use super::{Rewriter, take, variable};
-use crate::logical::inspect::{bound_by, free_variables, is_positional, uses_focus};
 use crate::syntax::*;
 
 impl Rewriter<'_> {
@@ -55,11 +54,12 @@ impl Rewriter<'_> {
                     let last = Step::Axis(AxisStep { predicates: leading.to_vec(), test: step.test.clone(), ..*step });
                     let steps = path.steps[..at].iter().cloned().chain([last]).collect();
                     let span = Span { end: step.span.end.max(span.start), ..span };
-                    Expr { kind: ExprKind::Path(Path { start: path.start.clone(), steps }), span }
+                    let gives = Type { is_ordered: true, ..Type::of(Kinds::of_test(&step.test), Occurrence::Any) };
+                    Expr { kind: ExprKind::Path(Path { start: path.start.clone(), steps }), span, gives }
                 };
                 // A step counts positions for each context on its own, which a join of all its nodes cannot.
                 let first = self.first_correlated(&step.predicates, &source)?;
-                if step.predicates[first..].iter().any(is_positional) {
+                if step.predicates[first..].iter().any(Expr::is_positional) {
                     return None;
                 }
                 let (join, _) = self.join_predicates(&step.predicates, &source)?;
@@ -67,7 +67,7 @@ impl Rewriter<'_> {
                     [] => join,
                     steps => {
                         let start = Start::Expr(Box::new(join));
-                        Expr { kind: ExprKind::Path(Path { start, steps: steps.to_vec() }), span }
+                        Expr::new(ExprKind::Path(Path { start, steps: steps.to_vec() }), span)
                     }
                 })
             }),
@@ -86,7 +86,7 @@ impl Rewriter<'_> {
         let fixed = self.scope.depth_of(&source(&[]), &[]);
         predicates.iter().position(|predicate| {
             let depth = |own| self.scope.depth_of(&variable(own, predicate.span), &[]);
-            free_variables(predicate).into_iter().any(|own| depth(own) > fixed)
+            predicate.free_variables().into_iter().any(|own| depth(own) > fixed)
         })
     }
 
@@ -97,7 +97,7 @@ impl Rewriter<'_> {
         source: &dyn Fn(&[Expr]) -> Expr,
     ) -> Option<(Expr, &'p [Expr])> {
         let (leading, later) = predicates.split_at(self.first_correlated(predicates, source)?);
-        let (tests, rest) = later.split_at(later.iter().take_while(|test| !is_positional(test)).count());
+        let (tests, rest) = later.split_at(later.iter().take_while(|test| !test.is_positional()).count());
         let own = self.scope.new_variable();
         let mut clauses: Vec<_> =
             tests.iter().flat_map(conjuncts).map(|test| Clause::Where(about(own, test))).collect();
@@ -141,7 +141,7 @@ impl Rewriter<'_> {
         }
         let own = self.scope.new_variable();
         let kind = ExprKind::Compare(CompareStyle::General, op, Box::new(variable(own, source.span)), outer.clone());
-        let clauses = [Clause::Where(Expr { kind, span: expr.span })];
+        let clauses = [Clause::Where(Expr::new(kind, expr.span))];
         if let Some((join, _)) = self.join(&Candidate { variable: own, source, clauses: &clauses }, true) {
             expr.kind = ExprKind::Call(Function::Exists, vec![join]);
         }
@@ -158,11 +158,11 @@ fn movable(clauses: &[Clause]) -> Vec<usize> {
     for (place, clause) in clauses.iter().enumerate() {
         match clause {
             Clause::Let { value: expr, .. } | Clause::Where(expr)
-                if !free_variables(expr).iter().any(|variable| later.contains(variable)) =>
+                if !expr.free_variables().iter().any(|variable| later.contains(variable)) =>
             {
                 places.push(place)
             }
-            Clause::For { .. } | Clause::Let { .. } | Clause::Where(_) => later.extend(bound_by(clause)),
+            Clause::For { .. } | Clause::Let { .. } | Clause::Where(_) => later.extend(clause.variables()),
             _ => break,
         }
     }
@@ -170,22 +170,26 @@ fn movable(clauses: &[Clause]) -> Vec<usize> {
 }
 
 fn is_used(wanted: VarId, clauses: &[Clause], result: &Expr) -> bool {
-    let rest = Expr { kind: ExprKind::Flwor(clauses.to_vec(), Box::new(result.clone())), span: result.span };
-    free_variables(&rest).contains(&wanted)
+    let rest = Expr::new(ExprKind::Flwor(clauses.to_vec(), Box::new(result.clone())), result.span);
+    rest.free_variables().contains(&wanted)
         || clauses.iter().any(|clause| matches!(clause, Clause::GroupBy(keys) if keys.contains(&wanted)))
 }
 
 fn filtered(base: Expr, predicates: &[Expr]) -> Expr {
     match predicates {
         [] => base,
-        _ => Expr { span: base.span, kind: ExprKind::Filter(Box::new(base), predicates.to_vec()) },
+        _ => Expr {
+            gives: base.gives.or_fewer(),
+            span: base.span,
+            kind: ExprKind::Filter(Box::new(base), predicates.to_vec()),
+        },
     }
 }
 
 /// A predicate as a condition on the item in `own`. The sides of a comparison stay apart.
 fn about(own: VarId, test: &Expr) -> Expr {
     let focus_on = |part: &mut Expr| {
-        if uses_focus(part) {
+        if part.uses_focus() {
             part.kind = ExprKind::Map(Box::new(variable(own, part.span)), Box::new(take(part)));
         }
     };

@@ -12,4 +12,5 @@ mod planning;
 mod queries;
 mod scanning;
 mod splits;
+mod values;
 mod views;

@@ -7,8 +7,8 @@ use crate::Result;
 use crate::plain::Sequence;
 use crate::plain::arithmetic::calculate;
 use crate::plain::atom::Atom;
-use crate::plain::time::{Duration, from_calendar};
 use crate::value::Decimal;
+use crate::value::time::{Duration, from_calendar};
 
 pub(super) fn part_of_date(call: &mut Call<'_, '_>) -> Result<Sequence> {
     part(call, AtomicType::Date)
