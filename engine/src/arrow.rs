@@ -9,9 +9,11 @@ use arrow_array::{
 };
 use arrow_buffer::{NullBuffer, OffsetBuffer};
 use arrow_schema::{ArrowError, Field, Fields};
+use twigdex_base::{Error, ErrorKind, Item, Record, Result, Schema, Sink, Value};
+use twigdex_scan::Input;
 
-use crate::columnar::{self, Batcher, DIGITS, Layout, Type, Typing};
-use crate::{Error, ErrorKind, Input, Item, Query, Record, Report, Result, Schema, Sink, Value};
+use crate::columnar::{Batcher, DIGITS, Layout, Type, Typing};
+use crate::{Query, Report, columnar};
 
 impl Query {
     /// Runs it, and hands the answer to `take` as batches of `arrow-array` 60. It needs the feature `arrow`.

@@ -20,27 +20,13 @@
 mod api;
 #[cfg(feature = "arrow")]
 mod arrow;
-mod damage;
-mod error;
 mod exec;
 mod group;
 mod join;
-mod limits;
-mod machine;
-mod notes;
-mod parallel;
 mod plain;
 mod plain_group;
-mod record;
 mod rows;
 mod run;
-mod scan;
-mod scratch;
-mod sorted;
-mod structures;
-mod texts;
-mod thresholds;
-mod value;
 
 pub mod check;
 #[doc(hidden)]
@@ -51,10 +37,9 @@ pub mod view;
 pub mod wrap;
 
 pub use api::*;
-pub use error::{Error, ErrorKind, Result};
-pub use record::{Record, Schema};
 #[doc(hidden)]
-pub use thresholds::Thresholds;
+pub use twigdex_base::Thresholds;
+pub use twigdex_base::{Decimal, Error, ErrorKind, Item, Progress, Record, Result, Schema, Sink, Value};
+pub use twigdex_scan::Input;
 #[doc(hidden)]
 pub use twigdex_store::DraftFolder;
-pub use value::{Decimal, Value};

@@ -4,18 +4,17 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
+use twigdex_base::sorted::Ranker;
+use twigdex_base::value::trim;
+use twigdex_base::{Budget, Error, Notes, Record, Result, Schema, Sink, Value};
 use twigdex_labeling::NodeKind;
 use twigdex_planner::physical::{Operand, OperandSource};
-use twigdex_planner::syntax::{Cut, Rows};
 use twigdex_store::{Forest, Node};
+use twigdex_syntax::{Cut, Rows};
 
 use crate::exec::{Batch, NodeSet, Run};
-use crate::notes::Notes;
 use crate::plain::is_nil;
-use crate::run::Budget;
-use crate::sorted::Ranker;
-use crate::value::trim;
-use crate::{Error, Record, Result, Schema, Sink, Value, plain_group};
+use crate::plain_group;
 
 /// One member's row. An error in its cells counts only if the row is among those that stay.
 pub(crate) struct Row {

@@ -1,10 +1,10 @@
 //! Follows steps over the path summary, to estimate how many nodes they find.
 
 use twigdex_labeling::{Axis, NodeKind};
+use twigdex_syntax::{CompareOp, NodeTest};
 
 use crate::logical::{Comparison, Condition, Field, Move, PositionRange, Step, inverse};
 use crate::statistics::{NameStatistics, PathStatistics, Shape, Statistics};
-use crate::syntax::{CompareOp, NodeTest};
 
 /// The share of nodes that pass a predicate of which nothing is known.
 pub(crate) const UNKNOWN_SHARE: f64 = 1.0 / 3.0;

@@ -1,9 +1,10 @@
 //! A physical plan as a tree of operators, for people to read.
 
+use twigdex_syntax::{Body, Expr, ExprKind, Function};
+
 use crate::logical::{Flow, LogicalPlan};
 use crate::physical::*;
 use crate::strategy::Strategy;
-use crate::syntax::{Body, Expr, ExprKind, Function};
 
 /// One operator, and those that feed it.
 #[derive(Clone, Debug)]

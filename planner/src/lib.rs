@@ -1,7 +1,7 @@
 //! The query parser and cost-based planner of twigdex.
 //!
 //! A query passes through three forms:
-//! 1. [`syntax::parse`] gives a tree with every name resolved.
+//! 1. [`twigdex_syntax::parse`] gives a tree with every name resolved.
 //! 2. [`logical::LogicalPlan`] says what to compute, and what a scan of raw XML must keep for it.
 //! 3. [`physical::PhysicalPlan`] says how: every [`strategy::Strategy`] gives a cost or declines, and the cheapest
 //!    whole plan wins.
@@ -18,5 +18,5 @@ pub mod projection;
 pub mod rewrite;
 pub mod statistics;
 pub mod strategy;
-pub use twigdex_syntax as syntax;
+
 pub mod view;

@@ -1,9 +1,9 @@
 //! All that the planner knows of the input.
 
 use twigdex_labeling::NodeKind;
+use twigdex_syntax::{NodeTest, QName};
 
 use crate::strategy::Strategy;
-use crate::syntax::{NodeTest, QName};
 use crate::view::StoredView;
 
 /// An **estimate** for one root-to-node path. It may come from a sample, so it only chooses among plans that are right

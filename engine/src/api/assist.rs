@@ -1,9 +1,11 @@
 //! What the command line's shell and charts need to know of the language. It is no part of the API.
 
-use twigdex_planner::syntax::{Body, Function, Level, aggregate_names};
+use twigdex_base::{Error, Result};
+use twigdex_syntax::{Body, Function, Level, aggregate_names};
+
+use crate::{Collection, Options, PathDescription, Query};
 
 pub use super::describe::Catalog;
-use crate::{Collection, Error, Options, PathDescription, Query, Result};
 
 /// Which columns of a level are keys.
 #[derive(Clone, Debug, Default)]

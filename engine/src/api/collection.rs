@@ -3,15 +3,13 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use twigdex_base::{Notes, Result};
+use twigdex_scan::limits::Census;
+use twigdex_scan::{Held, Input, Inputs, Scan};
 use twigdex_store::Forest;
 
-use super::Inputs;
 use super::index::fit_to_memory;
-use crate::limits::Census;
-use crate::notes::Notes;
-use crate::run::Budget;
-use crate::scan::{Held, Scan};
-use crate::{Input, Options, Result};
+use crate::Options;
 
 /// Documents that are ready for any number of queries, on any threads. Clones share them.
 ///
@@ -38,7 +36,7 @@ impl Collection {
     /// collection. Later changes to the inputs are not seen.
     pub fn open(inputs: impl IntoIterator<Item = Input>, options: &Options) -> Result<Collection> {
         let notes = Notes::default();
-        let forest = match Inputs::open(inputs, options)? {
+        let forest = match Inputs::open(inputs, &options.settings)? {
             Inputs::Stored(forest) => forest,
             raw => read(raw, options, &notes).map_err(|error| error.with_warnings(notes.take()))?,
         };
@@ -63,8 +61,8 @@ impl std::fmt::Debug for Collection {
 }
 
 fn read(inputs: Inputs, options: &Options, notes: &Notes) -> Result<Forest> {
-    let budget = Budget::of(options);
-    let (mut held, mut census) = (Held::new(&budget), Census::new(options.own_limits));
+    let budget = options.settings.budget();
+    let (mut held, mut census) = (Held::new(&budget), Census::new(options.settings.own_limits));
     let keep = |forest: Forest| {
         // A scan hands over one new segment at a time.
         if forest.segment_count() != 1 || forest.sources(0).is_some() {
@@ -75,6 +73,10 @@ fn read(inputs: Inputs, options: &Options, notes: &Notes) -> Result<Forest> {
         held.add_built(forest).map(ControlFlow::Continue)
     };
     let (piece_bytes, threads) = fit_to_memory(options, false);
-    Scan { piece_bytes, threads, ..Scan::of_everything(options, notes) }.run(inputs, |_, forest| Ok(forest), keep)?;
+    Scan { piece_bytes, threads, ..Scan::of_everything(&options.settings, notes) }.run(
+        inputs,
+        |_, forest| Ok(forest),
+        keep,
+    )?;
     held.take()
 }

@@ -3,16 +3,15 @@
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
+use twigdex_base::{Error, ErrorKind, Notes, Result};
 use twigdex_planner::strategy::Strategy;
 use twigdex_reader::Journal;
+use twigdex_scan::limits::Census;
+use twigdex_scan::structures::STORED;
+use twigdex_scan::{Input, Inputs, Scan, structures};
 use twigdex_store::{Forest, IndexWriter, Segment, SourceId, StoreError};
 
-use super::Inputs;
-use crate::limits::Census;
-use crate::notes::Notes;
-use crate::scan::Scan;
-use crate::structures::{self, STORED};
-use crate::{Error, ErrorKind, Input, Options, Report, Result, view};
+use crate::{Options, Report, view};
 
 /// Stores all of `inputs` in one file, which then answers every query as they would.
 ///
@@ -69,7 +68,7 @@ fn write(inputs: Vec<Input>, mut writer: IndexWriter, target: &Path, options: &O
         // That a name is missing from the new documents says nothing of the index, so the warnings are dropped.
         view::refresh(&mut writer, options)?;
         view::warn_of_lost(target, &writer, &notes);
-        options.progress.check()?;
+        options.settings.progress.check()?;
         writer.commit()?;
         Ok(replaced)
     });
@@ -91,13 +90,13 @@ fn push_all(
     notes: &Notes,
 ) -> Result<()> {
     let journal = Journal::default();
-    let inputs = Inputs::open(inputs, options)?.with_journal(&journal);
-    let (mut census, mut source) = (Census::new(options.own_limits), (String::new(), SourceId::NONE));
+    let inputs = Inputs::open(inputs, &options.settings)?.with_journal(&journal);
+    let (mut census, mut source) = (Census::new(options.settings.own_limits), (String::new(), SourceId::NONE));
     let mut push = |forest: &Forest, number: usize, segment: &Segment| {
         if number == 0 {
             view::adopt(writer, forest, notes);
         }
-        options.progress.check()?;
+        options.settings.progress.check()?;
         census.count_paths(segment)?;
         census.count_nodes(segment)?;
         let source_of = |&(_, name): &(u32, &str)| {
@@ -127,7 +126,7 @@ fn push_all(
         Ok(ControlFlow::Continue(()))
     };
     let (piece_bytes, threads) = fit_to_memory(options, !wanted.is_empty());
-    Scan { piece_bytes, threads, ..Scan::of_everything(options, notes) }.run(inputs, build, take).map(drop)
+    Scan { piece_bytes, threads, ..Scan::of_everything(&options.settings, notes) }.run(inputs, build, take).map(drop)
 }
 
 /// The size of a segment, and how many threads may build one each. Threads give way first, so that the index is the
@@ -135,9 +134,9 @@ fn push_all(
 pub(super) fn fit_to_memory(options: &Options, has_structures: bool) -> (usize, usize) {
     // What a thread holds for each byte of XML that is nothing but tags: events, rows, and the segments that wait.
     let cost = if has_structures { 128 } else { 32 };
-    let room = options.memory_budget() / cost;
-    let segment_bytes = options.segment_bytes.min(room.max(options.chunk_bytes));
-    (segment_bytes, (room / segment_bytes.max(1)).clamp(1, options.thread_count()))
+    let room = options.settings.memory_budget() / cost;
+    let segment_bytes = options.settings.segment_bytes.min(room.max(options.settings.chunk_bytes));
+    (segment_bytes, (room / segment_bytes.max(1)).clamp(1, options.settings.thread_count()))
 }
 
 /// The file to write: where `file` leads, if it is a link.

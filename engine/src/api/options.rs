@@ -1,39 +1,29 @@
 //! Everything that the command line's flags set.
 
 use std::path::PathBuf;
-use std::sync::LazyLock;
 
+use twigdex_base::{Error, ErrorKind, Progress, Result, Thresholds};
 use twigdex_planner::strategy::{Preferences, Strategy};
-use twigdex_planner::syntax::{Dialect, nearest};
 use twigdex_reader::{Html, Limits, Mode};
+use twigdex_scan::Settings;
+use twigdex_scan::limits::Limit;
+use twigdex_scan::structures::STORED;
 use twigdex_store::Probe;
-
-use crate::limits::{self, Limit};
-use crate::structures::STORED;
-use crate::thresholds::Thresholds;
-use crate::{Error, ErrorKind, Progress, Result};
+use twigdex_syntax::{Dialect, nearest};
 
 /// How input is read, a query is understood, and work is done.
 #[derive(Clone, Debug)]
 pub struct Options {
-    pub(crate) reader: twigdex_reader::Options,
+    pub(crate) settings: Settings,
     limits: Limits,
-    pub(crate) own_limits: limits::Limits,
     pub(crate) probe: Option<Probe>,
     pub(crate) dialect: Dialect,
     pub(crate) namespaces: Vec<(String, String)>,
     pub(crate) variables: Vec<(String, Bound)>,
     pub(crate) skip_bad_numbers: bool,
-    pub(crate) skip_bad_files: bool,
     pub(crate) preferences: Preferences,
-    threads: Option<usize>,
-    memory: Option<u64>,
     pub(crate) structures: Vec<Strategy>,
     pub(crate) drafts: Option<PathBuf>,
-    pub(crate) progress: Progress,
-    pub(crate) chunk_bytes: usize,
-    pub(crate) segment_bytes: usize,
-    pub(crate) thresholds: Thresholds,
 }
 
 #[derive(Clone, Debug)]
@@ -41,11 +31,6 @@ pub(crate) enum Bound {
     Text(String),
     Document(PathBuf),
 }
-
-/// A chunk and its events stay within a core's second-level cache.
-const CHUNK_BYTES: usize = 256 << 10;
-/// Enough XML that a segment's dictionaries pay, and little enough that its codes fit two bytes.
-const SEGMENT_BYTES: usize = 4 << 20;
 
 impl Default for Options {
     fn default() -> Options {
@@ -57,45 +42,41 @@ impl Options {
     /// The defaults of the command line.
     pub fn new() -> Options {
         Options {
-            reader: twigdex_reader::Options::default().chunk_size(CHUNK_BYTES),
+            settings: Settings::default(),
             limits: Limits::default(),
-            own_limits: limits::Limits::default(),
             probe: None,
             dialect: Dialect::Default,
             namespaces: Vec::new(),
             variables: Vec::new(),
             skip_bad_numbers: false,
-            skip_bad_files: false,
             preferences: Preferences::default(),
-            threads: None,
-            memory: None,
             structures: Vec::new(),
             drafts: None,
-            progress: Progress::new(),
-            chunk_bytes: CHUNK_BYTES,
-            segment_bytes: SEGMENT_BYTES,
-            thresholds: Thresholds::default(),
         }
     }
 
     /// How many threads work. By default, one for each core.
     #[must_use]
     pub fn threads(self, threads: usize) -> Options {
-        Options { threads: Some(threads.clamp(1, 1024)), ..self }
+        Options { settings: Settings { threads: Some(threads.clamp(1, 1024)), ..self.settings }, ..self }
     }
 
     /// The bytes past which work spills to disk. By default, a quarter of the memory of the machine, or of the
     /// process's control group if that has less.
     #[must_use]
     pub fn memory(self, bytes: u64) -> Options {
-        Options { memory: Some(bytes), ..self }
+        Options { settings: Settings { memory: Some(bytes), ..self.settings }, ..self }
     }
 
     /// Follows XQuery and XML to the letter. With [`xpath1`](Self::xpath1), it applies to the input alone.
     #[must_use]
     pub fn strict(self) -> Options {
         let dialect = if self.dialect == Dialect::XPath1 { Dialect::XPath1 } else { Dialect::Strict };
-        Options { dialect, reader: self.reader.mode(Mode::Strict), ..self }
+        Options {
+            dialect,
+            settings: Settings { reader: self.settings.reader.mode(Mode::Strict), ..self.settings },
+            ..self
+        }
     }
 
     /// Reads the query by the rules of XPath 1.0.
@@ -107,44 +88,50 @@ impl Options {
     /// Repairs broken input, and reports each kind of repair.
     #[must_use]
     pub fn lenient(self) -> Options {
-        Options { reader: self.reader.mode(Mode::Lenient), ..self }
+        Options { settings: Settings { reader: self.settings.reader.mode(Mode::Lenient), ..self.settings }, ..self }
     }
 
     /// Leaves out all of each file, or member of an archive, that cannot be read, and names it in a warning. Each is
     /// read twice for that. It is still an error if none can be read.
     #[must_use]
     pub fn skip_bad_files(self) -> Options {
-        Options { skip_bad_files: true, reader: self.reader.check_archives(), ..self }
+        Options {
+            settings: Settings { skip_bad_files: true, reader: self.settings.reader.check_archives(), ..self.settings },
+            ..self
+        }
     }
 
     /// Reads as HTML what is not recognised as such, and reads pages that stand beside XML in a folder or an archive.
     #[must_use]
     pub fn html(self) -> Options {
-        Options { reader: self.reader.html(Html::Forced), ..self }
+        Options { settings: Settings { reader: self.settings.reader.html(Html::Forced), ..self.settings }, ..self }
     }
 
     /// Reads input in this encoding, whatever it declares.
     #[must_use]
     pub fn encoding(self, label: impl Into<String>) -> Options {
-        Options { reader: self.reader.encoding(label), ..self }
+        Options { settings: Settings { reader: self.settings.reader.encoding(label), ..self.settings }, ..self }
     }
 
     /// Reads this file as each input's external DTD.
     #[must_use]
     pub fn dtd(self, path: impl Into<PathBuf>) -> Options {
-        Options { reader: self.reader.dtd(path), ..self }
+        Options { settings: Settings { reader: self.settings.reader.dtd(path), ..self.settings }, ..self }
     }
 
     /// Lets entities bring in local files from the input's folder.
     #[must_use]
     pub fn allow_external_entities(self) -> Options {
-        Options { reader: self.reader.allow_external_entities(true), ..self }
+        Options {
+            settings: Settings { reader: self.settings.reader.allow_external_entities(true), ..self.settings },
+            ..self
+        }
     }
 
     /// Moves one of the limits, such as `depth` or `query-nesting`.
     pub fn limit(mut self, name: &str, value: u64) -> Result<Options> {
         if let Some(own) = Limit::ALL.into_iter().find(|limit| limit.name() == name) {
-            self.own_limits.set(own, value);
+            self.settings.own_limits.set(own, value);
             return Ok(self);
         }
         let Ok(limit) = name.parse() else {
@@ -153,7 +140,11 @@ impl Options {
             return Err(Error::new(ErrorKind::Query, format!("no limit is called `{name}`; the limits are {names}")));
         };
         let limits = self.limits.with(limit, value);
-        Ok(Options { limits, reader: self.reader.limits(limits), ..self })
+        Ok(Options {
+            limits,
+            settings: Settings { reader: self.settings.reader.limits(limits), ..self.settings },
+            ..self
+        })
     }
 
     /// Binds a prefix to a namespace. The empty prefix sets the default for elements.
@@ -220,21 +211,29 @@ impl Options {
     /// Counts the input that is read into `progress`, and stops when that is [cancelled](Progress::cancel).
     #[must_use]
     pub fn progress(self, progress: &Progress) -> Options {
-        Options { progress: progress.clone(), ..self }
+        Options { settings: Settings { progress: progress.clone(), ..self.settings }, ..self }
     }
 
     /// Sets the bytes of XML in a chunk and in an index's segment. It is for tests, and no part of the API.
     #[doc(hidden)]
     #[must_use]
     pub fn piece_sizes(self, chunk_bytes: usize, segment_bytes: usize) -> Options {
-        Options { reader: self.reader.chunk_size(chunk_bytes), chunk_bytes, segment_bytes, ..self }
+        Options {
+            settings: Settings {
+                reader: self.settings.reader.chunk_size(chunk_bytes),
+                chunk_bytes,
+                segment_bytes,
+                ..self.settings
+            },
+            ..self
+        }
     }
 
     /// Moves the sizes at which work is shared out. It is for tests, and no part of the API.
     #[doc(hidden)]
     #[must_use]
     pub fn thresholds(self, thresholds: Thresholds) -> Options {
-        Options { thresholds, ..self }
+        Options { settings: Settings { thresholds, ..self.settings }, ..self }
     }
 
     /// Shows `probe` each change that an append makes to the file. It is for tests, and no part of the API.
@@ -249,19 +248,7 @@ impl Options {
     pub fn costs(&mut self) -> Vec<(&'static str, &mut f64)> {
         self.preferences.costs.entries()
     }
-
-    pub(crate) fn thread_count(&self) -> usize {
-        self.threads.unwrap_or_else(|| *CORES)
-    }
-
-    pub(crate) fn memory_budget(&self) -> usize {
-        usize::try_from(self.memory.unwrap_or_else(|| *MEMORY / 4)).unwrap_or(usize::MAX)
-    }
 }
-
-// Asking the system reads several files, which takes as long as a small query.
-static CORES: LazyLock<usize> = LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
-static MEMORY: LazyLock<u64> = LazyLock::new(crate::machine::memory);
 
 fn named(name: &str, among: &[Strategy], what: &str) -> Result<Strategy> {
     Strategy::named(name).ok_or_else(|| {

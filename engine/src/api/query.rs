@@ -2,15 +2,16 @@
 
 use std::time::Instant;
 
+use twigdex_base::{Result, Sink};
 use twigdex_planner::logical::{Flow, LogicalPlan};
-use twigdex_planner::syntax::{self, Body, StaticContext};
+use twigdex_scan::limits::Limit;
+use twigdex_scan::{Input, Inputs};
+use twigdex_syntax::{Body, StaticContext};
 
-use super::Inputs;
 use super::answer::{Collector, Discard};
-use crate::limits::Limit;
 use crate::run::Session;
 use crate::wrap::{Extraction, Wrapper};
-use crate::{Answer, Explanation, Input, Options, Report, Result, Sink};
+use crate::{Answer, Explanation, Options, Report};
 
 /// A query that has been parsed and checked. It can run any number of times, on any inputs.
 #[derive(Clone, Debug)]
@@ -24,11 +25,12 @@ impl Query {
     /// Parses XPath, XQuery, `group` or `rows`.
     pub fn new(text: &str, options: &Options) -> Result<Query> {
         let variables = options.variables.iter().map(|(name, _)| name.clone()).collect();
-        let nesting = Some(options.own_limits.get(Limit::QueryNesting) as usize);
+        let nesting = Some(options.settings.own_limits.get(Limit::QueryNesting) as usize);
         let context =
             StaticContext { dialect: options.dialect, namespaces: options.namespaces.clone(), variables, nesting };
-        options.own_limits.with_stack(|| {
-            let module = syntax::parse(text, &context).map_err(|error| crate::Error::from(error).in_query(text))?;
+        options.settings.own_limits.with_stack(|| {
+            let module = twigdex_syntax::parse(text, &context)
+                .map_err(|error| twigdex_base::Error::from(error).in_query(text))?;
             Ok(Query {
                 logical: LogicalPlan::new(module, &options.preferences),
                 options: options.clone(),
@@ -90,11 +92,11 @@ impl Query {
     fn open(&self, inputs: impl IntoIterator<Item = Input>, to_plan: bool) -> Result<(Inputs, Extraction)> {
         match self.wrapper.as_ref().filter(|_| self.needs_input()) {
             Some(wrapper) => Extraction::run(wrapper, inputs, &self.options, to_plan),
-            None => Ok((Inputs::open(inputs, &self.options)?, Extraction::default())),
+            None => Ok((Inputs::open(inputs, &self.options.settings)?, Extraction::default())),
         }
     }
 
     pub(crate) fn in_session<T>(&self, work: impl FnOnce(&Session<'_>) -> Result<T>) -> Result<T> {
-        self.options.own_limits.with_stack(|| Session::with(self, work))
+        self.options.settings.own_limits.with_stack(|| Session::with(self, work))
     }
 }

@@ -1,11 +1,12 @@
 //! Dependencies and their paths: how they are written, and what they need of a scan.
 
+use twigdex_base::Result;
 use twigdex_labeling::{Axis, NodeKind};
-use twigdex_planner::syntax::{self, AxisStep, ExprKind, NodeTest, Start};
 use twigdex_store::{PathId, Summary};
+use twigdex_syntax::{AxisStep, ExprKind, NodeTest, Start};
 
 use super::source::Piece;
-use crate::{Options, Result};
+use crate::Options;
 
 const ARROW: &str = "->";
 const SHAPE: &str = "write PATH, ... -> PATH, as in /db/order/@customer -> /db/order/address";
@@ -83,14 +84,14 @@ impl Path {
         if piece.text.is_empty() {
             return Err(piece.error(&format!("a path is missing; {SHAPE}")));
         }
-        let ExprKind::Path(syntax::Path { start: Start::Root | Start::Context, steps: parsed }) =
+        let ExprKind::Path(twigdex_syntax::Path { start: Start::Root | Start::Context, steps: parsed }) =
             piece.expr(options)?.kind
         else {
             return Err(piece.error(ONLY_DOWN));
         };
         let (mut steps, mut deep) = (Vec::new(), false);
         for (place, step) in parsed.iter().enumerate() {
-            let syntax::Step::Axis(AxisStep { axis, test, predicates, span }) = step else {
+            let twigdex_syntax::Step::Axis(AxisStep { axis, test, predicates, span }) = step else {
                 return Err(piece.error(ONLY_DOWN));
             };
             if let Some(predicate) = predicates.first() {

@@ -3,18 +3,20 @@
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
+use twigdex_base::{Error, ErrorKind, Record, Result, Schema, Value, parallel};
 use twigdex_labeling::NodeKind;
-use twigdex_planner::syntax::{NameTest, NodeTest};
+use twigdex_scan::{Input, Purpose};
 use twigdex_store::{Forest, PathId, Segment};
+use twigdex_syntax::{NameTest, NodeTest};
 
 use super::dependency::{Dependency, Path, Reading, Step, spell};
 use super::matches::{warn_of_nothing, watch};
 use super::places::Labels;
-use super::source::{self, Pass, Piece};
+use super::source;
+use super::source::{Pass, Piece};
 use super::table::{Table, Tally};
 use super::tuples::Run;
-use crate::scan::Purpose;
-use crate::{Error, ErrorKind, Input, Options, Record, Result, Schema, Value, parallel};
+use crate::Options;
 
 /// The work grows with the square of the fields.
 const MOST_FIELDS: usize = 40;
@@ -75,8 +77,11 @@ pub fn discover(
     if !(0.0..1.0).contains(&tolerance) {
         return Err(Error::new(ErrorKind::Query, "the tolerance is a share from 0 up to but not 1, such as 0.05"));
     }
-    let member =
-        options.own_limits.with_stack(|| parse_member(members, options)).map_err(|error| error.in_query(members))?;
+    let member = options
+        .settings
+        .own_limits
+        .with_stack(|| parse_member(members, options))
+        .map_err(|error| error.in_query(members))?;
     let projection = source::projection(&[member.read_from(member.steps.len())], options)?;
     let pass = Pass::new(options, watch([&member].into_iter(), options));
     let mut findings = Vec::new();
@@ -138,7 +143,7 @@ impl Candidates<'_> {
         let (table, labels) = (Table::new(&self.pass.budget, self.pass.threads), Labels::default());
         let run = Run::new(self.forest, 0, &labels);
         parallel::map(self.pass.threads, self.forest.segment_count(), |number| {
-            self.pass.options.progress.check()?;
+            self.pass.options.settings.progress.check()?;
             let part = run.part(number)?;
             table.add(|batch| {
                 dependencies.iter().enumerate().try_for_each(|(at, own)| run.tuples(&part, at, own, batch))

@@ -1,10 +1,12 @@
 //! Finds the paths that match nothing in the input.
 
+use twigdex_base::Result;
+use twigdex_scan::NameWatch;
+
 use super::dependency::{Path, Reading};
 use super::source::Pass;
 use super::values::{Column, Part, Values};
-use crate::run::NameWatch;
-use crate::{Options, Result};
+use crate::Options;
 
 /// Whether the path has a node in this segment.
 pub(super) fn has_match(part: &Part<'_>, path: &Path) -> Result<bool> {

@@ -31,22 +31,24 @@ mod violation;
 
 use std::io;
 use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
+use twigdex_base::{Error, ErrorKind, Result, parallel};
 use twigdex_planner::projection::Projection;
+use twigdex_scan::{Input, Inputs, Purpose};
 use twigdex_store::Forest;
 
 use self::dependency::{Dependency, Path, Reading};
-pub use self::discover::{Discovery, Finding, discover};
 use self::matches::{has_match, warn_of_nothing, watch};
 use self::places::{Atlas, Labels, Sheet, segment_key};
 use self::source::Pass;
 use self::table::{Table, take_number, take_sortable};
 use self::tuples::Run;
+use crate::{Options, Report};
+
+pub use self::discover::{Discovery, Finding, discover};
 pub use self::violation::{Clash, Violation};
-use crate::api::Inputs;
-use crate::scan::Purpose;
-use crate::{Error, ErrorKind, Input, Options, Report, Result, parallel};
 
 /// Dependencies that have been parsed. They can be checked any number of times, on any inputs.
 #[derive(Clone, Debug)]
@@ -62,7 +64,7 @@ type Unchecked<'a> = Vec<(&'a Dependency, &'a Path)>;
 impl Check {
     /// Parses one `PATH, ... -> PATH` on each line. Blank lines, and those that start with `#`, are passed over.
     pub fn new(text: &str, options: &Options) -> Result<Check> {
-        options.own_limits.with_stack(|| {
+        options.settings.own_limits.with_stack(|| {
             let dependencies = Dependency::parse_all(text, options).map_err(|error| error.in_query(text))?;
             let needs: Vec<String> = dependencies.iter().flat_map(Dependency::needs).collect();
             Ok(Check { projection: source::projection(&needs, options)?, dependencies, options: options.clone() })
@@ -114,7 +116,7 @@ impl Check {
         let work = |run_number, forest: Forest| {
             let run = Run::new(&forest, run_number, labels);
             parallel::map(pass.threads, forest.segment_count(), |number| {
-                pass.options.progress.check()?;
+                pass.options.settings.progress.check()?;
                 let (part, mut dependencies) = (run.part(number)?, self.dependencies.iter().enumerate());
                 for ((_, path), is_found) in found.iter().filter(|(_, is_found)| !is_found.load(Relaxed)) {
                     is_found.fetch_or(has_match(&part, path)?, Relaxed);

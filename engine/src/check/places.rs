@@ -7,11 +7,10 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 use parking_lot::Mutex;
+use twigdex_base::Result;
+use twigdex_base::sorted::codec::{put_count, take_count};
 use twigdex_labeling::NodeKind;
 use twigdex_store::{IntSlice, PathId, Segment, Summary};
-
-use crate::Result;
-use crate::sorted::codec::{put_count, take_count};
 
 /// A name's number among those of all segments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -6,8 +6,7 @@ use std::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
-
-use crate::sorted::codec::{put_bytes, take_bytes};
+use twigdex_base::sorted::codec::{put_bytes, take_bytes};
 
 /// A left side with its dependency's number, a right value, the first node that has both, and how many do.
 #[derive(Clone, Copy)]

@@ -3,23 +3,21 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use twigdex_base::{Budget, Error, ErrorKind, Notes, Result};
 use twigdex_planner::logical::LogicalPlan;
 use twigdex_planner::projection::Projection;
 use twigdex_planner::strategy::Preferences;
-use twigdex_planner::syntax::{self, Body, Dialect, Expr, Module, Span, StaticContext};
+use twigdex_scan::limits::Limit;
+use twigdex_scan::{Input, Inputs, NameWatch, Purpose, Scan};
+use twigdex_syntax::{Body, Dialect, Expr, Module, Span, StaticContext};
 
-use crate::api::Inputs;
-use crate::limits::Limit;
-use crate::notes::Notes;
-use crate::run::{Budget, NameWatch};
-use crate::scan::{Purpose, Scan};
-use crate::{Error, ErrorKind, Input, Options, Result};
+use crate::Options;
 
-fn module(text: &str, options: &Options) -> Result<Module, syntax::SyntaxError> {
+fn module(text: &str, options: &Options) -> Result<Module, twigdex_syntax::SyntaxError> {
     let dialect = if options.dialect == Dialect::XPath1 { Dialect::Default } else { options.dialect };
-    let nesting = Some(options.own_limits.get(Limit::QueryNesting) as usize);
+    let nesting = Some(options.settings.own_limits.get(Limit::QueryNesting) as usize);
     let namespaces = options.namespaces.clone();
-    syntax::parse(text, &StaticContext { dialect, namespaces, variables: Vec::new(), nesting })
+    twigdex_syntax::parse(text, &StaticContext { dialect, namespaces, variables: Vec::new(), nesting })
 }
 
 /// A part of the text that the user wrote.
@@ -57,7 +55,7 @@ impl<'a> Piece<'a> {
         match module(self.text, options) {
             Ok(Module { body: Body::Expr(expr), .. }) => Ok(expr),
             Ok(_) => Err(self.error("a path is needed here, not a query")),
-            Err(error) => Err(syntax::SyntaxError { span: self.in_whole(error.span), ..error }.into()),
+            Err(error) => Err(twigdex_syntax::SyntaxError { span: self.in_whole(error.span), ..error }.into()),
         }
     }
 }
@@ -79,7 +77,7 @@ pub(crate) struct Pass<'a> {
 
 impl<'a> Pass<'a> {
     pub(crate) fn new(options: &'a Options, names: NameWatch) -> Pass<'a> {
-        let (budget, threads) = (Budget::of(options), options.thread_count());
+        let (budget, threads) = (options.settings.budget(), options.settings.thread_count());
         Pass { options, notes: Notes::default(), budget, names, threads }
     }
 
@@ -88,16 +86,20 @@ impl<'a> Pass<'a> {
         Scan {
             projection: Cow::Borrowed(projection),
             purpose,
-            piece_bytes: if purpose == Purpose::Whole { options.segment_bytes / 4 } else { options.chunk_bytes / 2 },
+            piece_bytes: if purpose == Purpose::Whole {
+                options.settings.segment_bytes / 4
+            } else {
+                options.settings.chunk_bytes / 2
+            },
             budget: Some(&self.budget),
             names: Some(&self.names),
-            ..Scan::of_everything(options, &self.notes)
+            ..Scan::of_everything(&options.settings, &self.notes)
         }
     }
 
     /// Opens the inputs, of which there must be some.
     pub(crate) fn open(&self, inputs: impl IntoIterator<Item = Input>) -> Result<Inputs> {
-        let inputs = Inputs::open(inputs, self.options)?;
+        let inputs = Inputs::open(inputs, &self.options.settings)?;
         match &inputs {
             Inputs::None => Err(Error::new(ErrorKind::Query, "there is no input: name a file, or pipe XML in")),
             Inputs::Stored(forest) => self.names.see_forest(forest).map(|()| inputs),

@@ -4,18 +4,18 @@
 //! its clashes show in the merge.
 
 use std::hash::BuildHasher;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use foldhash::quality::RandomState;
 use parking_lot::Mutex;
+use twigdex_base::sorted::codec::{put_bytes, put_count, take_bytes, take_count};
+use twigdex_base::sorted::{Runs, key};
+use twigdex_base::{Budget, Result, parallel};
 
 use super::places::ORDINAL_BYTES;
 use super::shard::{Shard, Tuple};
 use super::values::Datum;
-use crate::run::Budget;
-use crate::sorted::codec::{put_bytes, put_count, take_bytes, take_count};
-use crate::sorted::{Runs, key};
-use crate::{Result, parallel};
 
 /// A batch stays in the cache, and takes each lock once for many tuples.
 const BATCH_BYTES: usize = 64 << 10;

@@ -8,14 +8,14 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 use parking_lot::Mutex;
+use twigdex_base::sorted::codec::put_count;
+use twigdex_base::{Error, ErrorKind, Result};
 use twigdex_store::{Forest, IntSlice, PathId};
 
 use super::dependency::{Dependency, Path, Step, select};
 use super::places::{Labels, count_below};
 use super::table::Batch;
 use super::values::{Column, Part, Values};
-use crate::sorted::codec::put_count;
-use crate::{Error, ErrorKind, Result};
 
 /// The tuples under one anchor may be this many, or else this many times its values, before a check gives up.
 const FEW_TUPLES: usize = 1 << 20;

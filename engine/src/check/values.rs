@@ -2,14 +2,14 @@
 
 use std::ops::{ControlFlow, Range};
 
+use twigdex_base::Result;
+use twigdex_base::sorted::codec::{put_count, take_count};
+use twigdex_base::value::trim;
 use twigdex_labeling::{Axis, NodeKind};
 use twigdex_store::{Dictionary, Forest, IntSlice, PathId, Segment};
 
 use super::dependency::Reading;
 use super::places::{Label, Trail, count_below, segment_key};
-use crate::Result;
-use crate::sorted::codec::{put_count, take_count};
-use crate::value::trim;
 
 /// A value in a tuple. It is stored as its length, doubled and plus one for a node, and then its bytes.
 pub(super) enum Datum<'a> {

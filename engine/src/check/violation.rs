@@ -1,6 +1,6 @@
 //! What a check finds, and its form as a record.
 
-use crate::{Record, Schema, Value};
+use twigdex_base::{Record, Schema, Value};
 
 /// One left side that goes with several values of the right.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -2,9 +2,10 @@
 
 use std::io;
 
+use twigdex_base::sorted::codec::{put_record, take_record};
+use twigdex_base::{Record, Schema, Value};
+
 use super::{Layout, Spool, Typing};
-use crate::sorted::codec::{put_record, take_record};
-use crate::{Record, Schema, Value};
 
 /// A pack is full at this many records or bytes. It becomes one batch, or one row group.
 const RECORDS: usize = 1 << 16;

@@ -1,6 +1,6 @@
 //! What a query says of the types of its columns.
 
-use twigdex_planner::syntax::*;
+use twigdex_syntax::*;
 
 use super::Type;
 

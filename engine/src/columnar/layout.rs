@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use crate::{Decimal, Error, ErrorKind, Record, Result, Value};
+use twigdex_base::{Decimal, Error, ErrorKind, Record, Result, Value};
 
 /// The precision of every decimal column: the most that Spark, Polars and DuckDB read.
 pub const DIGITS: u8 = 38;
@@ -22,7 +22,7 @@ pub enum Type {
     List(Box<Type>),
 }
 
-/// A [`Schema`](crate::Schema) with types.
+/// A [`Schema`](twigdex_base::Schema) with types.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[allow(missing_docs)]
 pub struct Layout {

@@ -3,8 +3,8 @@
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Write};
 
-use crate::Result;
-use crate::scratch::failure;
+use twigdex_base::Result;
+use twigdex_base::scratch::failure;
 
 const IN_MEMORY: usize = 32 << 20;
 

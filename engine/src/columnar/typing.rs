@@ -1,12 +1,13 @@
 //! Settles the types of an answer's columns from its query and its values.
 
-use twigdex_planner::syntax::{Body, Level};
+use twigdex_base::sorted::codec::{put_count, take_count};
+use twigdex_base::{Decimal, Record, Schema, Value};
+use twigdex_syntax::{Body, Level};
 
-use super::declared::{self, Declared, UNKNOWN};
+use super::declared::{Declared, UNKNOWN};
 use super::layout::is_double;
-use super::{DIGITS, Layout, Type};
-use crate::sorted::codec::{put_count, take_count};
-use crate::{Decimal, Query, Record, Schema, Value};
+use super::{DIGITS, Layout, Type, declared};
+use crate::Query;
 
 /// The column of an answer that is a sequence of items.
 const ITEMS: &str = "value";
@@ -37,11 +38,12 @@ impl Seen {
             Value::Boolean(_) => self.kinds |= BOOLEAN,
             Value::Number(number) => self.see_number(number),
             Value::Double(_) => self.kinds |= DOUBLE,
-            Value::Text(_) | Value::Temporal(_) => self.kinds |= TEXT,
+
             Value::List(entries) => {
                 self.kinds |= LIST;
                 entries.iter().for_each(|entry| self.see(entry));
             }
+            _ => self.kinds |= TEXT,
         }
     }
 

@@ -3,18 +3,18 @@
 use std::cell::OnceCell;
 use std::ops::{ControlFlow, Range};
 
+use twigdex_base::value::trim;
+use twigdex_base::{ListArray, Result, Value, parallel};
 use twigdex_planner::logical::Field;
 use twigdex_planner::physical::{Operand, OperandSource};
-use twigdex_planner::syntax::Expr;
 use twigdex_store::Segment;
+use twigdex_syntax::Expr;
 
-use super::column::{Column, Ragged, Values};
+use super::column::{Column, Values};
 use super::field::FieldReader;
 use super::set::{NodeSet, Strand, rows_in_path_order};
 use super::{EVALUATED, Run};
 use crate::plain::{Evaluator, Item};
-use crate::value::trim;
-use crate::{Result, Value, parallel};
 
 /// The most entries that the fields of one batch may have, where many members share an anchor with many nodes.
 const MOST_ENTRIES: u64 = 1 << 22;
@@ -79,7 +79,7 @@ impl<'a> Batch<'a> {
 
     /// The values of an operand.
     pub(crate) fn column(&self, operand: &'a Operand, evaluator: &mut Evaluator<'_>) -> Result<Column<'a>> {
-        let (mut codes, mut values) = (Ragged::default(), Values::default());
+        let (mut codes, mut values) = (ListArray::default(), Values::default());
         let column = self.run.counters.timed(operand.choice.id, || match &operand.source {
             OperandSource::Column(field) if self.items.is_empty() => self.values(field, &operand.expr, evaluator),
             OperandSource::Count(field) if self.items.is_empty() => {
@@ -111,7 +111,8 @@ impl<'a> Batch<'a> {
         if !reader.may_find_nil() {
             return Ok(column);
         }
-        let (is_blank, mut codes) = (column.map(|code| trim(column.values.text(code)).is_empty()), Ragged::default());
+        let (is_blank, mut codes) =
+            (column.map(|code| trim(column.values.text(code)).is_empty()), ListArray::default());
         for member in 0..self.len() {
             let (span, before) = (column.codes.span(member), codes.entries.len());
             let nodes =

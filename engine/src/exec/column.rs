@@ -1,94 +1,8 @@
 //! The values of one expression for a batch of members, as codes.
 
-use std::ops::Range;
-
+use twigdex_base::value::trim;
+use twigdex_base::{ListArray, Result, Value};
 use twigdex_store::{Dictionary, NameId, Number, Segment};
-
-use crate::value::trim;
-use crate::{Result, Value};
-
-/// For each member, any number of entries.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Ragged<T> {
-    /// Where each member's entries end. None if each has exactly one.
-    pub(crate) ends: Option<Vec<u32>>,
-    pub(crate) entries: Vec<T>,
-}
-
-impl<T> Ragged<T> {
-    pub(crate) fn members(&self) -> usize {
-        self.ends.as_ref().map_or(self.entries.len(), Vec::len)
-    }
-
-    #[inline]
-    pub(crate) fn span(&self, member: usize) -> Range<usize> {
-        match &self.ends {
-            None => member..member + 1,
-            Some(ends) => member.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[member] as usize,
-        }
-    }
-
-    #[inline]
-    pub(crate) fn of(&self, member: usize) -> &[T] {
-        &self.entries[self.span(member)]
-    }
-
-    /// The member of each entry.
-    pub(crate) fn owners(&self) -> Vec<u32> {
-        let Some(ends) = &self.ends else { return (0..self.entries.len() as u32).collect() };
-        // Marks and a running maximum, since a loop for each member would mostly end unforeseen.
-        let mut owners = vec![0; self.entries.len() + 1];
-        ends.iter().zip(1..).for_each(|(&end, next)| owners[end as usize] = next);
-        owners.pop();
-        let mut last = 0;
-        for owner in &mut owners {
-            last = last.max(*owner);
-            *owner = last;
-        }
-        owners
-    }
-
-    /// Ends a member, whose `count` entries have just been pushed.
-    #[inline]
-    pub(crate) fn end_member(&mut self, count: usize) {
-        let length = self.entries.len() as u32;
-        match &mut self.ends {
-            Some(ends) => ends.push(length),
-            None if count == 1 => {}
-            None => self.ends = Some((1..=length - count as u32).chain([length]).collect()),
-        }
-    }
-
-    /// Ends a member between each two bounds, which are the places where the entries just pushed came from.
-    pub(crate) fn end_members(&mut self, bounds: &[u32]) {
-        let (count, last) = (bounds.len() - 1, bounds[bounds.len() - 1]);
-        if bounds.iter().zip(bounds[0]..).all(|(&bound, single)| bound == single) {
-            return self.end_singles(count);
-        }
-        let length = self.entries.len() as u32;
-        let ends = self.ends.get_or_insert_with(|| (1..=length - (last - bounds[0])).collect());
-        ends.extend(bounds[1..].iter().map(|bound| length - (last - bound)));
-    }
-
-    /// Ends `count` members, whose one entry each has just been pushed.
-    pub(crate) fn end_singles(&mut self, count: usize) {
-        let length = self.entries.len() as u32;
-        self.ends.iter_mut().for_each(|ends| ends.extend(length + 1 - count as u32..=length));
-    }
-}
-
-impl Ragged<u32> {
-    /// Adds, for each member, whether one of its entries passes.
-    pub(super) fn any_of(&self, passes: impl Fn(u32) -> bool, out: &mut Vec<bool>) {
-        let Some(ends) = &self.ends else { return out.extend(self.entries.iter().map(|&entry| passes(entry))) };
-        let (first, mut member) = (out.len(), 0);
-        out.resize(first + ends.len(), false);
-        for (_, place) in self.entries.iter().zip(0..).filter(|(entry, _)| passes(**entry)) {
-            member += ends[member..].iter().take_while(|&&end| end <= place).count();
-            out[first + member] = true;
-        }
-    }
-}
 
 /// A value behind a code.
 pub(crate) enum Datum<'a> {
@@ -227,12 +141,12 @@ impl<'a> Values<'a> {
 
 /// Each member's codes, in document order, and their values.
 pub(crate) struct Column<'a> {
-    pub(crate) codes: Ragged<u32>,
+    pub(crate) codes: ListArray<u32>,
     pub(crate) values: Values<'a>,
 }
 
 impl<'a> Column<'a> {
-    pub(super) fn new(mut codes: Ragged<u32>, values: Values<'a>) -> Column<'a> {
+    pub(super) fn new(mut codes: ListArray<u32>, values: Values<'a>) -> Column<'a> {
         if !values.extras.is_empty() {
             codes
                 .entries

@@ -1,11 +1,11 @@
 //! Compares a column with a constant, once for each distinct value.
 
+use twigdex_base::Decimal;
 use twigdex_planner::logical::Comparison;
-use twigdex_planner::syntax::{CompareOp, CompareStyle, Dialect};
 use twigdex_store::Number;
+use twigdex_syntax::{CompareOp, CompareStyle, Dialect};
 
 use super::column::{Column, Datum};
-use crate::Decimal;
 
 /// The double that a decoded number stands for, where one division rounds it rightly. Zero may have lost its sign.
 pub(super) fn as_double(number: Number) -> Option<f64> {

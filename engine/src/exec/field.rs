@@ -8,18 +8,18 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
+use twigdex_base::{Error, ListArray, Result, Value};
 use twigdex_labeling::NodeKind;
 use twigdex_planner::logical::Field;
 use twigdex_store::{Node, PathId, Segment};
 
 use super::Run;
-use super::column::{Column, Ragged, Values};
+use super::column::{Column, Values};
 use super::lists::bounds_below;
 use super::navigate::walk_all;
 use super::paths::{Matcher, places_above, spans_below};
 use super::set::{NodeSet, Part, Picks, Strand};
 use crate::plain::{Item, is_nil_name};
-use crate::{Error, Result, Value};
 
 /// A field in one segment.
 pub(super) struct FieldReader<'a> {
@@ -220,7 +220,7 @@ impl<'a> FieldReader<'a> {
     }
 
     fn code(&mut self, strands: &[Strand], values: Values<'a>, unread: Option<u32>) -> Result<Column<'a>> {
-        let mut coder = Coder { reader: self, codes: Ragged::default(), values, extras: HashMap::new(), unread };
+        let mut coder = Coder { reader: self, codes: ListArray::default(), values, extras: HashMap::new(), unread };
         for strand in strands {
             let layout = coder.reader.layout(strand)?;
             match layout.targets.as_slice() {
@@ -235,7 +235,7 @@ impl<'a> FieldReader<'a> {
 /// Turns the places of entries into codes.
 struct Coder<'r, 'a> {
     reader: &'r mut FieldReader<'a>,
-    codes: Ragged<u32>,
+    codes: ListArray<u32>,
     values: Values<'a>,
     extras: HashMap<Node, u32>,
     /// The one code for all extras, if they are not to be read.

@@ -1,15 +1,15 @@
 //! Keeps the nodes of a set that pass a condition.
 
+use twigdex_base::Result;
 use twigdex_planner::logical::{Comparison, Field};
 use twigdex_planner::physical::{FilterPlan, StepPlan, TestMethod, TestPlan};
-use twigdex_planner::syntax::{CompareStyle, Expr, ExprKind};
+use twigdex_syntax::{CompareStyle, Expr, ExprKind};
 
 use super::batch::Batch;
 use super::compare::Quick;
 use super::lists::SetOp;
 use super::set::{NodeSet, Part, Picks, Strand};
 use super::{EVALUATED, Run};
-use crate::Result;
 use crate::plain::{Evaluator, Item};
 
 /// The node itself.
@@ -213,7 +213,7 @@ impl Run<'_> {
         comparison: Option<&Comparison>,
     ) -> Result<(Vec<Part>, u64)> {
         let step = |parts: &[Part], plan: &StepPlan| match self.step(NodeSet::Parts(parts.to_vec()), plan)? {
-            NodeSet::Parts(parts) => Ok::<_, crate::Error>(parts),
+            NodeSet::Parts(parts) => Ok::<_, twigdex_base::Error>(parts),
             NodeSet::Items(_) => unreachable!("the planner joins only steps that give rows"),
         };
         let mut sets = vec![parts.to_vec()];

@@ -1,10 +1,10 @@
 //! Carries sets of nodes over the cuts between segments.
 
+use twigdex_base::Result;
 use twigdex_store::Forest;
 
 use super::lists::SetOp;
 use super::set::Part;
-use crate::Result;
 
 /// For each segment, those of its ghosts that stand for a node of the set.
 pub(super) fn in_set(parts: &[Part], forest: &Forest) -> Result<Vec<Vec<u32>>> {

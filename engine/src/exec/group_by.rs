@@ -1,10 +1,11 @@
 //! XQuery's `group by` on columns. It keeps XQuery's meaning: untrimmed keys, and groups in order of first appearance.
 
-use twigdex_planner::syntax::{Expr, ExprKind};
+use twigdex_base::Result;
+use twigdex_syntax::{Expr, ExprKind};
 
 use super::{NodeSet, Run};
+use crate::group;
 use crate::plain::{Atom, Item, Sequence};
-use crate::{Result, group};
 
 /// The number of a key that has no value.
 const NO_VALUE: u32 = u32::MAX;
@@ -36,7 +37,7 @@ impl Run<'_> {
             .for_each(|(item, group)| members[group as usize].push(item.clone()));
         self.count(choice.id, members.len(), set.len() as u64);
         let tuple = |(group, members): (usize, Vec<Item>)| {
-            let key = |(texts, numbers): (&crate::texts::Texts, &Vec<u32>)| match numbers[group] {
+            let key = |(texts, numbers): (&twigdex_base::texts::Texts, &Vec<u32>)| match numbers[group] {
                 NO_VALUE => Sequence::default(),
                 number => Atom::Untyped(texts.text(number).into()).into(),
             };

@@ -3,17 +3,18 @@
 use std::cell::{Cell, OnceCell};
 use std::ops::Range;
 
+use twigdex_base::Result;
 use twigdex_labeling::{Axis, AxisIndex, Candidates, NodeKind, NodeList, Tag, stack_tree, staircase};
 use twigdex_planner::logical::Move;
 use twigdex_planner::strategy::Strategy;
-use twigdex_planner::syntax::NodeTest;
+use twigdex_scan::structures;
 use twigdex_store::{PathId, Segment};
+use twigdex_syntax::NodeTest;
 
 use super::lists::{SetOp, combine};
 use super::paths::Matcher;
 use super::set::Part;
 use super::{Run, ghosts};
-use crate::{Result, structures};
 
 /// The rows of a segment that a move can give, ghosts included.
 pub(super) fn candidates(segment: &Segment, to: &Move) -> Result<Vec<u32>> {

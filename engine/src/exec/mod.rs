@@ -26,23 +26,24 @@ use std::sync::{Arc, OnceLock};
 
 use hashbrown::HashMap;
 use parking_lot::Mutex;
+use twigdex_base::{Result, parallel};
 use twigdex_planner::logical::{Field, Flow, Twig};
 use twigdex_planner::physical::{MembersPlan, OperatorId, PathPlan, PhysicalPlan, StepPlan, StepWork};
 use twigdex_planner::strategy::Strategy;
-use twigdex_planner::syntax::{Expr, ExprKind};
 use twigdex_store::{Forest, Node, PathId, Segment};
+use twigdex_syntax::{Expr, ExprKind};
 
-pub(crate) use self::batch::Batch;
-pub(crate) use self::column::{Column, Datum, Ragged};
 use self::lists::SetOp;
-pub(crate) use self::reduce::Reducer;
-pub(crate) use self::set::NodeSet;
 use self::set::Part;
-pub(crate) use self::view::view_answer;
 use crate::join::SharedTables;
 use crate::plain::{Evaluator, Focus, Sequence, Shortcuts, require_nodes, sort_nodes};
 use crate::run::{Counters, Plan, Session};
-use crate::{Result, parallel};
+
+pub(crate) use self::batch::Batch;
+pub(crate) use self::column::{Column, Datum};
+pub(crate) use self::reduce::Reducer;
+pub(crate) use self::set::NodeSet;
+pub(crate) use self::view::view_answer;
 
 /// A node that the evaluator takes counts as this many that are read from a column.
 const EVALUATED: usize = 32;
@@ -211,7 +212,7 @@ impl<'a> Run<'a> {
     }
 
     fn threads_for(&self, nodes: usize) -> usize {
-        if nodes < self.session.query.options.thresholds.nodes_worth_threads { 1 } else { self.threads() }
+        if nodes < self.session.query.options.settings.thresholds.nodes_worth_threads { 1 } else { self.threads() }
     }
 
     /// Makes a part for each segment, where about `nodes` are touched in all, and adds their work up.
@@ -273,7 +274,7 @@ impl<'a> Run<'a> {
         walk: impl FnOnce() -> Result<Vec<Node>>,
     ) -> Result<Arc<Vec<Node>>> {
         let cell = self.walked.lock().entry((std::ptr::from_ref(field).addr(), anchor)).or_default().clone();
-        cell.get_or_init(|| walk().map(Arc::new)).as_ref().cloned().map_err(crate::Error::duplicate)
+        cell.get_or_init(|| walk().map(Arc::new)).as_ref().cloned().map_err(twigdex_base::Error::duplicate)
     }
 }
 

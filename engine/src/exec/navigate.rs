@@ -3,15 +3,15 @@
 use std::ops::ControlFlow;
 
 use hashbrown::HashSet;
+use twigdex_base::{Result, parallel};
 use twigdex_labeling::Axis;
 use twigdex_planner::logical::Move;
-use twigdex_planner::syntax::{AxisStep, Expr, ExprKind, NodeTest, Path, Span, Start, Step};
 use twigdex_store::{Forest, Node};
+use twigdex_syntax::{AxisStep, Expr, ExprKind, NodeTest, Path, Span, Start, Step};
 
 use super::Run;
 use super::set::NodeSet;
 use crate::plain::{Item, sort_nodes};
-use crate::{Result, parallel};
 
 /// How many contexts a thread takes at a time.
 const BATCH: usize = 1024;

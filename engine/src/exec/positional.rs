@@ -1,6 +1,7 @@
 //! `positional`: a range of positions for all contexts at once. Positions count across segments, so the join runs on
 //! the whole forest as one tree.
 
+use twigdex_base::Result;
 use twigdex_labeling::{Axis, NodeKind, NodeList};
 use twigdex_planner::logical::{Move, PositionRange};
 use twigdex_positional::{Position, Positions, positional_step};
@@ -8,7 +9,6 @@ use twigdex_store::{Forest, NodeTable};
 
 use super::set::Part;
 use super::{Run, join};
-use crate::Result;
 
 /// The rows of a forest but for its ghosts, numbered from 0.
 struct OneTree<'a> {
@@ -92,13 +92,14 @@ impl Run<'_> {
         counted: Option<&[Part]>,
     ) -> Result<Option<(Vec<Part>, u64)>> {
         let (forest, count) = (self.forest, parts.len());
-        let tables = crate::parallel::map(self.threads(), count, |number| Ok(forest.segment(number)?.table()?))?;
+        let tables =
+            twigdex_base::parallel::map(self.threads(), count, |number| Ok(forest.segment(number)?.table()?))?;
         let Some(tree) = OneTree::new(forest, tables) else { return Ok(None) };
         let candidates = match counted {
             Some(counted) => self.rows_of(counted)?,
-            None => {
-                crate::parallel::map(self.threads(), count, |number| join::candidates(forest.segment(number)?, to))?
-            }
+            None => twigdex_base::parallel::map(self.threads(), count, |number| {
+                join::candidates(forest.segment(number)?, to)
+            })?,
         };
         let (contexts, candidates) = (tree.numbers(&self.rows_of(parts)?), tree.numbers(&candidates));
         let positions = match range {

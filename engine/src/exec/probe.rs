@@ -1,17 +1,18 @@
 //! Answers a probe from a field's columns, and has the evaluator take the nodes that those do not settle.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use memchr::memmem::Finder;
+use twigdex_base::Result;
 use twigdex_planner::logical::{Asks, Field, Probe};
-use twigdex_planner::syntax::{Expr, Function};
+use twigdex_syntax::{Expr, Function};
 
 use super::batch::Batch;
 use super::column::{Column, Datum};
 use super::compare::Quick;
 use super::set::Part;
 use super::{EVALUATED, Run};
-use crate::Result;
 
 impl Run<'_> {
     pub(super) fn probe(&self, parts: &[Part], probe: &Probe, written: &Expr) -> Result<(Vec<Part>, u64)> {

@@ -2,8 +2,9 @@
 
 use std::ops::ControlFlow;
 
+use twigdex_base::{Result, Value};
 use twigdex_planner::logical::Reduction;
-use twigdex_planner::syntax::Dialect;
+use twigdex_syntax::Dialect;
 
 use super::Run;
 use super::batch::Batch;
@@ -11,7 +12,6 @@ use super::compare::as_double;
 use super::filter::ITSELF;
 use super::set::NodeSet;
 use crate::plain::Sequence;
-use crate::{Result, Value};
 
 /// What one run, or one segment of it, adds to a reduction.
 pub(crate) enum Share {

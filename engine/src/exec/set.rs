@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use twigdex_base::Result;
 use twigdex_store::{Forest, PathId, Segment};
 
 use super::lists::{SetOp, combine, seek};
-use crate::Result;
 use crate::plain::Item;
 
 /// Distinct nodes.

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use twigdex_base::Result;
 use twigdex_labeling::Axis;
 use twigdex_planner::logical::Move;
 use twigdex_store::{PathId, Segment};
@@ -10,7 +11,6 @@ use super::lists::{SetOp, sort_distinct};
 use super::paths::{Matcher, places_above, spans_below};
 use super::set::{Part, Picks, Strand};
 use super::{Run, ghosts};
-use crate::Result;
 
 impl Run<'_> {
     /// Gives the nodes and the work done.

@@ -2,15 +2,15 @@
 
 use std::ops::ControlFlow;
 
+use twigdex_base::texts::{List, Texts};
+use twigdex_base::{ListArray, Result};
 use twigdex_labeling::NodeKind;
 use twigdex_planner::logical::Field;
-use twigdex_planner::syntax::{Expr, ExprKind, NodeTest};
+use twigdex_syntax::{Expr, ExprKind, NodeTest};
 
 use super::filter::ITSELF;
-use super::{Batch, Datum, NodeSet, Ragged, Run};
-use crate::Result;
+use super::{Batch, Datum, NodeSet, Run};
 use crate::plain::{Atom, Sequence};
-use crate::texts::{List, Texts};
 
 impl<'a> Run<'a> {
     /// The nodes of an expression that is a task, without making an item of each.
@@ -27,9 +27,9 @@ impl<'a> Run<'a> {
 
     /// The distinct texts in order of first appearance, and each member's, in document order. The set must be rows.
     /// Text is fetched once for each code.
-    pub(crate) fn texts(&'a self, set: &'a NodeSet, field: &'a Field) -> Result<(Texts, Ragged<u32>)> {
-        let (mut texts, mut all) = (Texts::default(), Ragged::default());
-        let add = |(own, places): (List, Ragged<u32>)| {
+    pub(crate) fn texts(&'a self, set: &'a NodeSet, field: &'a Field) -> Result<(Texts, ListArray<u32>)> {
+        let (mut texts, mut all) = (Texts::default(), ListArray::default());
+        let add = |(own, places): (List, ListArray<u32>)| {
             let numbers = texts.numbers((0..own.len()).map(|at| own.get(at)));
             for member in 0..places.members() {
                 let places = places.of(member);
@@ -56,7 +56,7 @@ impl<'a> Run<'a> {
 }
 
 /// The text of each code that one segment's members have, and their places among those, all in document order.
-fn read<'a>(batches: &[Batch<'a>], field: &'a Field) -> Result<(List, Ragged<u32>)> {
+fn read<'a>(batches: &[Batch<'a>], field: &'a Field) -> Result<(List, ListArray<u32>)> {
     let (mut columns, mut order) = (Vec::new(), Vec::new());
     for (batch, number) in batches.iter().zip(0u32..) {
         let column = batch.field(field)?.column(batch.strands())?;
@@ -65,7 +65,7 @@ fn read<'a>(batches: &[Batch<'a>], field: &'a Field) -> Result<(List, Ragged<u32
     }
     // The strands are sorted runs, which this sort merges.
     order.sort_by_key(|&(row, ..)| row);
-    let (mut texts, mut places) = (List::default(), Ragged::default());
+    let (mut texts, mut places) = (List::default(), ListArray::default());
     for (_, batch, member) in order {
         let (known, column) = &mut columns[batch as usize];
         let codes = column.codes.of(member as usize);

@@ -1,16 +1,17 @@
 //! `twigstack` and `pathid`: several steps and their branches as one join in each segment.
 
+use twigdex_base::Result;
 use twigdex_labeling::{Axis, Candidates, Step};
 use twigdex_pathid::{Link, PathIndex, twig_stack};
 use twigdex_planner::logical::Twig;
 use twigdex_planner::strategy::Strategy;
+use twigdex_scan::structures;
 use twigdex_store::Segment;
 
 use super::lists::{SetOp, combine};
 use super::set::Part;
 use super::{Run, ghosts, join};
 use crate::plain::{Evaluator, Item};
-use crate::{Result, structures};
 
 impl Run<'_> {
     /// Gives the nodes and the work done.

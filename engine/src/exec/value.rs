@@ -1,18 +1,19 @@
 //! `value`: narrows a set to the nodes above what the value index finds. The exact test follows.
 
+use twigdex_base::Result;
+use twigdex_base::value::trim;
 use twigdex_labeling::{Axis, Tag};
 use twigdex_planner::logical::{Comparison, Field, Move};
 use twigdex_planner::strategy::Strategy;
-use twigdex_planner::syntax::{CompareOp, NodeTest};
+use twigdex_scan::structures;
+use twigdex_scan::structures::{NO_LEAF, NO_PLAIN_NUMBER};
+use twigdex_syntax::{CompareOp, NodeTest};
 use twigdex_value::RoaringBitmap;
 
 use super::lists::SetOp;
 use super::paths::Matcher;
 use super::set::Part;
 use super::{Run, summary};
-use crate::Result;
-use crate::structures::{self, NO_LEAF, NO_PLAIN_NUMBER};
-use crate::value::trim;
 
 impl Run<'_> {
     /// Gives a subset of `parts` that holds all that pass, and the work done.

@@ -1,11 +1,11 @@
 //! `view`: a stored answer as a set of nodes, and a set of rows as an answer to store.
 
+use twigdex_base::Result;
 use twigdex_store::{Segment, ViewAnswer};
 
 use super::Run;
 use super::lists::SetOp;
 use super::set::{NodeSet, Part, Picks, Strand};
-use crate::Result;
 
 impl Run<'_> {
     /// The nodes of one of the forest's views, or those of them that are `among` a set, and the work done.

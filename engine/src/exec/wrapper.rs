@@ -3,15 +3,15 @@
 
 use std::ops::Range;
 
+use twigdex_base::{Error, ErrorKind, Result, parallel};
 use twigdex_labeling::{Axis, Candidates, NodeKind, Tag, Tree, TreeEvent};
 use twigdex_planner::logical::{Chain, Move, Tie};
-use twigdex_planner::syntax::{NameTest, NodeTest};
 use twigdex_store::{Forest, NodeTable};
+use twigdex_syntax::{NameTest, NodeTest};
 use twigdex_wrapper::{Condition, Link, Page, Pattern, Vertex};
 
 use super::set::Part;
 use super::{Run, join};
-use crate::{Error, ErrorKind, Result, parallel};
 
 /// The rows of some segments but for their ghosts, numbered from 1 under one root.
 struct Stretch<'a> {

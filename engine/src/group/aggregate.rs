@@ -2,12 +2,12 @@
 
 use std::collections::VecDeque;
 
-use twigdex_planner::syntax::{Aggregate, AggregateFunction};
+use twigdex_base::sorted::key;
+use twigdex_base::value::{aggregate, statistics};
+use twigdex_base::{Decimal, Result, Value};
+use twigdex_syntax::{Aggregate, AggregateFunction};
 
 use super::payload::Cell;
-use crate::sorted::key;
-use crate::value::{aggregate, statistics};
-use crate::{Decimal, Result, Value};
 
 fn count(cell: &Cell<'_>) -> u64 {
     if let Cell::Count(count) = cell { *count as u64 } else { 0 }

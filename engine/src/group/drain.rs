@@ -1,11 +1,12 @@
 //! Turns a partial state into a sorted run. It sorts each key's values once, and after that compares only their ranks.
 
+use twigdex_base::Result;
+use twigdex_base::sorted::codec::put_signed;
+use twigdex_base::sorted::{RunWriter, key};
+
 use super::keys::KeyValues;
 use super::shape::Shape;
 use super::table::Table;
-use crate::Result;
-use crate::sorted::codec::put_signed;
-use crate::sorted::{RunWriter, key};
 
 /// The sort key and the rank of each value of one key.
 struct Ranked {

@@ -2,18 +2,19 @@
 
 use std::collections::BinaryHeap;
 
-use twigdex_planner::syntax::{Cut, Expr};
+use twigdex_base::sorted::{Merger, Ranker, key, put_terms};
+use twigdex_base::value::aggregate::apply;
+use twigdex_base::value::window::Windows;
+use twigdex_base::{Budget, Record, Result, Value};
+use twigdex_syntax::{Cut, Expr};
 
 use super::aggregate::{Reader, from_totals};
-use super::payload::{self, Cell};
+use super::payload;
+use super::payload::Cell;
 use super::shape::{LevelShape, SLOT, Shape};
 use super::table::Admitted;
 use crate::plain::Evaluator;
-use crate::run::{Budget, Counters};
-use crate::sorted::{Merger, Ranker, key, put_terms};
-use crate::value::aggregate::apply;
-use crate::value::window::Windows;
-use crate::{Record, Result, Value};
+use crate::run::Counters;
 
 pub(super) struct Finisher<'a> {
     pub(super) entries: Merger,

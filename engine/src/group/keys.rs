@@ -1,11 +1,12 @@
 //! The values of one key in a partial state, and the step from a segment's codes to their numbers there.
 
+use twigdex_base::sorted::key;
+use twigdex_base::texts::Texts;
+use twigdex_base::{ListArray, Result, Value};
+
 use super::operands::{Operands, exact};
 use super::shape::View;
-use crate::exec::{Column, Datum, Ragged};
-use crate::sorted::key;
-use crate::texts::Texts;
-use crate::{Result, Value};
+use crate::exec::{Column, Datum};
 
 /// Begins a value that is held as its sort key. No UTF-8 has this byte; text is held as it is, to be found quickly.
 const ENCODED: u8 = 0xFF;
@@ -87,7 +88,7 @@ impl KeyValues {
         operands: &Operands<'_, '_>,
         (operand, view): (usize, View),
         shared: bool,
-    ) -> Result<Ragged<u32>> {
+    ) -> Result<ListArray<u32>> {
         let column = operands.column(operand)?;
         let (ends, codes) = match view {
             View::Numbers | View::NumberSet => {
@@ -108,12 +109,12 @@ impl KeyValues {
         {
             return Ok(self.admitted(ends, codes.iter().map(|&code| table[code as usize]), stranger));
         }
-        let all = Ragged { ends: ends.clone(), entries: codes.iter().map(|&code| table[code as usize]).collect() };
+        let all = ListArray { ends: ends.clone(), entries: codes.iter().map(|&code| table[code as usize]).collect() };
         Ok(if may_repeat { self.distinct(all) } else { all })
     }
 
     /// Each member's distinct numbers but for the stranger's, which in a second pass most are.
-    fn admitted(&self, ends: &[u32], numbers: impl ExactSizeIterator<Item = u32>, stranger: u32) -> Ragged<u32> {
+    fn admitted(&self, ends: &[u32], numbers: impl ExactSizeIterator<Item = u32>, stranger: u32) -> ListArray<u32> {
         let (mut known, mut count) = (vec![(0, 0); numbers.len() + 1], 0);
         for (number, place) in numbers.zip(0u32..) {
             known[count] = (place, number);
@@ -130,11 +131,11 @@ impl KeyValues {
             }
         }
         own_ends.resize(ends.len(), entries.len() as u32);
-        Ragged { ends: Some(own_ends), entries }
+        ListArray { ends: Some(own_ends), entries }
     }
 
     /// Drops each member's repeats, and gives null to those that have nothing.
-    fn distinct(&mut self, mut all: Ragged<u32>) -> Ragged<u32> {
+    fn distinct(&mut self, mut all: ListArray<u32>) -> ListArray<u32> {
         let (members, mut owners) = (all.members(), all.owners());
         if self.members.checked_add(members as u32 + 1).is_none() {
             (self.last_holders, self.members) = (Vec::new(), 0);
@@ -151,9 +152,9 @@ impl KeyValues {
         owners[..kept].iter().zip(1..).for_each(|(&owner, end)| ends[owner as usize] = end);
         all.entries.truncate(kept);
         if !ends.contains(&0) {
-            return Ragged { ends: (kept > members).then_some(ends), entries: all.entries };
+            return ListArray { ends: (kept > members).then_some(ends), entries: all.entries };
         }
-        let (null, mut filled, mut start) = (self.null(), Ragged::default(), 0);
+        let (null, mut filled, mut start) = (self.null(), ListArray::default(), 0);
         for end in ends.into_iter().map(|end| end as usize) {
             let own = if end == 0 { &[null] } else { &all.entries[std::mem::replace(&mut start, end)..end] };
             own.iter().for_each(|&number| filled.entries.push(number));
@@ -163,7 +164,7 @@ impl KeyValues {
     }
 
     /// The set of each member's numbers.
-    fn sets(&mut self, column: &Column<'_>, ends: Option<&[u32]>, codes: &[u32], shared: bool) -> Ragged<u32> {
+    fn sets(&mut self, column: &Column<'_>, ends: Option<&[u32]>, codes: &[u32], shared: bool) -> ListArray<u32> {
         let (mut known, mut start) = (vec![None; column.values.codes()], 0);
         let set = |member: usize| {
             let end = ends.map_or(member + 1, |ends| ends[member] as usize);
@@ -173,7 +174,7 @@ impl KeyValues {
                 several => self.set(column, several, shared),
             }
         };
-        Ragged { ends: None, entries: (0..ends.map_or(codes.len(), <[u32]>::len)).map(set).collect() }
+        ListArray { ends: None, entries: (0..ends.map_or(codes.len(), <[u32]>::len)).map(set).collect() }
     }
 
     fn set(&mut self, column: &Column<'_>, codes: &[u32], shared: bool) -> u32 {
@@ -187,7 +188,7 @@ impl KeyValues {
     }
 
     /// A list's key is the member's place in member order, four bytes for the value's place in the member, and the value.
-    fn placed(&mut self, operands: &Operands<'_, '_>, column: &Column<'_>) -> Result<Ragged<u32>> {
+    fn placed(&mut self, operands: &Operands<'_, '_>, column: &Column<'_>) -> Result<ListArray<u32>> {
         let (mut entries, mut encoded) = (Vec::new(), Vec::new());
         for member in 0..operands.batch.len() {
             let ordinal = operands.ordinal(member)?;
@@ -200,7 +201,7 @@ impl KeyValues {
                 entries.push(self.texts.append(&encoded));
             }
         }
-        Ok(Ragged { ends: column.codes.ends.clone(), entries })
+        Ok(ListArray { ends: column.codes.ends.clone(), entries })
     }
 }
 

@@ -3,16 +3,17 @@
 use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
+use twigdex_base::Result;
 use twigdex_labeling::Tag;
 use twigdex_planner::physical::OperandSource;
+use twigdex_scan::structures;
+use twigdex_scan::structures::NO_LEAF;
 use twigdex_value::RoaringBitmap;
 
 use super::finder::Tuples;
 use super::keys::KeyValues;
 use super::operands::Operands;
 use super::table::Pairs;
-use crate::Result;
-use crate::structures::{self, NO_LEAF};
 
 /// Each time that a member joins a group: the member, the tuple, and how many lists it took to find them all.
 pub(super) struct Merged {

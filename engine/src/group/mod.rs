@@ -23,14 +23,16 @@ mod window_roll;
 mod windows;
 
 use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use parking_lot::Mutex;
+use twigdex_base::sorted::{Merger, RunWriter, Runs};
+use twigdex_base::{Record, Result, parallel};
 use twigdex_planner::physical::GroupPlan;
 use twigdex_planner::strategy::Strategy;
-use twigdex_planner::syntax::Level;
-
 use twigdex_store::Forest;
+use twigdex_syntax::Level;
 
 use self::finish::Finisher;
 use self::operands::Operands;
@@ -40,8 +42,6 @@ use self::table::{Admitted, Table};
 use crate::exec::{Batch, NodeSet, Run};
 use crate::plain::Evaluator;
 use crate::run::Session;
-use crate::sorted::{Merger, RunWriter, Runs};
-use crate::{Record, Result, parallel};
 
 /// Group and value numbers have 32 bits, and a state this large is far from using them up.
 const LARGEST_STATE: usize = 2 << 30;

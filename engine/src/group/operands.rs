@@ -2,13 +2,13 @@
 
 use std::cell::{OnceCell, RefCell};
 
+use twigdex_base::{Decimal, ListArray, Result, Value};
 use twigdex_planner::physical::Operand;
-use twigdex_planner::syntax::{Kinds, kinds};
 use twigdex_store::Number;
+use twigdex_syntax::{Kinds, kinds};
 
-use crate::exec::{Batch, Column, Datum, Ragged};
+use crate::exec::{Batch, Column, Datum};
 use crate::plain::Evaluator;
-use crate::{Decimal, Result, Value};
 
 /// Stands for a number that does not fit the batch's scale, and is read from its code.
 pub(super) const WIDE: i64 = i64::MIN;
@@ -18,7 +18,7 @@ const NO_NUMBER: i64 = i64::MIN + 2;
 /// Those of a column's values that are numbers.
 pub(super) struct Numbers {
     /// Each times ten to the power of `scale`.
-    pub(super) scaled: Ragged<i64>,
+    pub(super) scaled: ListArray<i64>,
     pub(super) scale: u32,
     pub(super) has_wide: bool,
     /// Their codes, if any of the column's were left out.
@@ -83,13 +83,13 @@ impl<'b, 'a> Operands<'b, 'a> {
         let has_wide = marks.contains(&WIDE);
         if marks.iter().all(|&mark| mark == WIDE) {
             return Ok(Numbers {
-                scaled: Ragged { ends: column.codes.ends.clone(), entries },
+                scaled: ListArray { ends: column.codes.ends.clone(), entries },
                 scale,
                 has_wide,
                 kept: None,
             });
         }
-        let (mut scaled, mut kept, mut faulty) = (Ragged::default(), Vec::new(), Vec::new());
+        let (mut scaled, mut kept, mut faulty) = (ListArray::default(), Vec::new(), Vec::new());
         for member in 0..column.codes.members() {
             let (span, before) = (column.codes.span(member), kept.len());
             faulty.extend(Some(member).filter(|_| entries[span.clone()].contains(&NO_NUMBER)));

@@ -1,7 +1,7 @@
 //! A group's weight and running totals as the payload of an entry. Payloads merge without knowing their query.
 
-use crate::Decimal;
-use crate::sorted::codec::{put_bytes, put_decimal, put_signed, take_bytes, take_decimal, take_signed};
+use twigdex_base::Decimal;
+use twigdex_base::sorted::codec::{put_bytes, put_decimal, put_signed, take_bytes, take_decimal, take_signed};
 
 /// One total. A least or greatest value is its sort key, which is empty if there is none.
 #[derive(Clone, Debug)]

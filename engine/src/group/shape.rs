@@ -7,12 +7,11 @@
 //! As an entry of a sorted run, a group's key is that of its parent, then its table's slot there, then its own values.
 //! So in key order each group is followed by its bags and then by its inner levels.
 
+use twigdex_base::Decimal;
+use twigdex_base::value::aggregate::needs_numbers;
 use twigdex_planner::physical::{GroupPlan, KeyPlan, LevelPlan, OperatorId};
 use twigdex_planner::strategy::Strategy;
-use twigdex_planner::syntax::{Aggregate, AggregateFunction, CompareOp, Key, Level, Window, kinds};
-
-use crate::Decimal;
-use crate::value::aggregate::needs_numbers;
+use twigdex_syntax::{Aggregate, AggregateFunction, CompareOp, Key, Level, Window, kinds};
 
 /// The bytes of a slot in a key.
 pub(super) const SLOT: usize = size_of::<u32>();

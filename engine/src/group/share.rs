@@ -1,14 +1,14 @@
 //! A grouping that has only a share of the members or of the groups, and trades sorted runs with other machines.
 
+use twigdex_base::Result;
+use twigdex_base::sorted::{RunWriter, key};
 use twigdex_planner::physical::GroupPlan;
-use twigdex_planner::syntax::Level;
+use twigdex_syntax::Level;
 
 use super::Grouping;
 use super::finish::Placed;
 use super::shape::{SLOT, Shape};
-use crate::Result;
 use crate::run::Session;
-use crate::sorted::{RunWriter, key};
 
 /// What the unfinished blocks of all buckets may take together, and the least that one may.
 const ALL_BLOCKS: usize = 64 << 20;
@@ -34,7 +34,8 @@ impl<'a> Grouping<'a> {
         let is_window: Vec<bool> = self.query.keys.iter().map(|key| key.window.is_some()).collect();
         let buckets = if is_window.contains(&false) { buckets } else { 1 };
         let Session { query, budget, .. } = self.session;
-        let full = (ALL_BLOCKS / buckets as usize).max(SMALLEST_BLOCK).min(query.options.thresholds.block_bytes);
+        let full =
+            (ALL_BLOCKS / buckets as usize).max(SMALLEST_BLOCK).min(query.options.settings.thresholds.block_bytes);
         let (top, empty) = ((self.shapes.windows.len() as u32).to_be_bytes(), || RunWriter::new(budget, usize::MAX));
         let (mut entries, mut blocks) = (self.merged()?, Vec::from_iter((0..buckets).map(|_| empty())));
         while let Some((entry, payload)) = entries.current() {

@@ -3,19 +3,20 @@
 //! It adds the states' running totals up by hashing. Groups with equal totals form a class, and `having` and `order by`
 //! are evaluated once for each class. The finish evaluates them again for what is left, so a doubt keeps a group.
 
+use twigdex_base::sorted::codec::put_signed;
+use twigdex_base::sorted::put_terms;
+use twigdex_base::texts::Texts;
+use twigdex_base::{Result, Value};
 use twigdex_planner::physical::Sifting;
 use twigdex_planner::strategy::Strategy;
-use twigdex_planner::syntax::{Expr, ExprKind, OrderTerm};
+use twigdex_syntax::{Expr, ExprKind, OrderTerm};
 
 use super::aggregate::from_totals;
-use super::payload::{self, Cell};
+use super::payload;
+use super::payload::Cell;
 use super::shape::{LevelShape, Shape};
 use super::table::Table;
 use crate::plain::Evaluator;
-use crate::sorted::codec::put_signed;
-use crate::sorted::put_terms;
-use crate::texts::Texts;
-use crate::{Result, Value};
 
 /// The parts of a level's clauses that need nothing but running totals.
 pub(super) struct Sieve<'q> {

@@ -1,6 +1,8 @@
 //! A partial state: one thread's groups so far, as a tree of tables that own their key values.
 
 use hashbrown::HashSet;
+use twigdex_base::sorted::key;
+use twigdex_base::{ListArray, Result};
 use twigdex_planner::strategy::Strategy;
 
 use super::finder::{Finder, Tuples};
@@ -10,9 +12,7 @@ use super::operands::Operands;
 use super::payload::Cell;
 use super::shape::{Place, Shape, Total};
 use super::totals::Totals;
-use crate::exec::Ragged;
-use crate::sorted::key;
-use crate::{Result, plain_group};
+use crate::plain_group;
 
 /// How many tuples are gathered before their groups are found.
 const STEP: usize = 1 << 16;
@@ -57,7 +57,7 @@ pub(super) struct Table {
     shut: Vec<bool>,
     below: Vec<Table>,
     /// The current batch's key values, once read.
-    keys: Option<Vec<Ragged<u32>>>,
+    keys: Option<Vec<ListArray<u32>>>,
 }
 
 impl Table {
@@ -166,7 +166,7 @@ impl Table {
         let read = || {
             self.values.iter_mut().zip(&shape.keys).map(|(values, &key)| values.read(operands, key, shared)).collect()
         };
-        let keys: Vec<Ragged<u32>> = self.keys.take().map_or_else(read, Ok)?;
+        let keys: Vec<ListArray<u32>> = self.keys.take().map_or_else(read, Ok)?;
         combinations(shape, pairs, &keys, |members, tuples| {
             // Work that another strategy does for `group-merge` is not counted as its own.
             count(if shape.strategy == Strategy::GroupMerge { 0 } else { members.len() as u64 });
@@ -246,11 +246,11 @@ impl Table {
 fn combinations(
     shape: &Shape<'_>,
     pairs: &Pairs,
-    keys: &[Ragged<u32>],
+    keys: &[ListArray<u32>],
     mut take: impl FnMut(Vec<u32>, &Tuples) -> Result<()>,
 ) -> Result<()> {
     if keys.iter().all(|key| key.ends.is_none()) {
-        let gather = |Ragged { entries, .. }: &Ragged<u32>| match pairs.is_everyone {
+        let gather = |ListArray { entries, .. }: &ListArray<u32>| match pairs.is_everyone {
             true => entries.clone(),
             false => pairs.members.iter().map(|&member| entries[member as usize]).collect(),
         };

@@ -1,14 +1,14 @@
 //! Running totals, an array for each with an entry for each group.
 
 use hashbrown::HashMap;
+use twigdex_base::sorted::key;
+use twigdex_base::{Decimal, Result};
 
 use super::keys::put_sort_key;
 use super::operands::{Operands, WIDE, exact};
 use super::payload::Cell;
 use super::shape::{Total, View};
 use super::table::Pairs;
-use crate::sorted::key;
-use crate::{Decimal, Result};
 
 /// From here, overflow is more than 2^62 additions of 64-bit numbers away.
 const LARGE: u128 = 1 << 126;

@@ -1,10 +1,10 @@
 //! `window-repeat`: each entry is written once for each of its windows, and a sort adds them up.
 
+use twigdex_base::sorted::{Merger, Sorter};
+use twigdex_base::{Budget, Result};
+
 use super::payload;
 use super::windows::{Pass, rekey};
-use crate::Result;
-use crate::run::Budget;
-use crate::sorted::{Merger, Sorter};
 
 /// Gives the entries keyed by windows, and how many it has added to one.
 pub(super) fn fill(mut entries: Merger, mut pass: Pass<'_>, budget: &Budget) -> Result<(Merger, u64)> {
@@ -13,8 +13,11 @@ pub(super) fn fill(mut entries: Merger, mut pass: Pass<'_>, budget: &Budget) -> 
         match pass.place(entry) {
             None => sorter.push(entry, payload)?,
             Some(at) => {
-                for window in
-                    pass.ranges(&entry[at..at + crate::sorted::key::length(&entry[at..])]).iter().cloned().flatten()
+                for window in pass
+                    .ranges(&entry[at..at + twigdex_base::sorted::key::length(&entry[at..])])
+                    .iter()
+                    .cloned()
+                    .flatten()
                 {
                     rekey(&mut key, entry, at, window);
                     sorter.push(&key, payload)?;

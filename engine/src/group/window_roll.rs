@@ -5,11 +5,11 @@
 
 use std::collections::BTreeMap;
 
+use twigdex_base::sorted::{Merger, RunWriter, Runs, Sorter, key};
+use twigdex_base::{Budget, Result};
+
 use super::payload;
 use super::windows::{Pass, rekey};
-use crate::Result;
-use crate::run::Budget;
-use crate::sorted::{Merger, RunWriter, Runs, Sorter, key};
 
 /// Gives the entries keyed by windows, and how many it has added or taken off.
 pub(super) fn fill(mut entries: Merger, mut pass: Pass<'_>, budget: &Budget) -> Result<(Merger, u64)> {

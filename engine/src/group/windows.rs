@@ -2,14 +2,14 @@
 
 use std::ops::RangeInclusive;
 
+use twigdex_base::sorted::{Merger, key};
+use twigdex_base::value::window::Windows;
+use twigdex_base::{Budget, Decimal, Result};
 use twigdex_planner::strategy::Strategy;
 
 use super::shape::{SLOT, WindowShape};
 use super::{window_repeat, window_roll};
-use crate::run::{Budget, Counters};
-use crate::sorted::{Merger, key};
-use crate::value::window::Windows;
-use crate::{Decimal, Result};
+use crate::run::Counters;
 
 /// One window key at work on a stream of entries.
 pub(super) struct Pass<'a> {

@@ -5,12 +5,12 @@
 
 use std::sync::Arc;
 
-use twigdex_planner::syntax::CompareOp;
+use twigdex_base::texts::Texts;
+use twigdex_syntax::CompareOp;
 
 use super::index::Index;
 use super::keys::{Classes, NAN, Probe};
 use super::totals::{Amounts, Total};
-use crate::texts::Texts;
 
 pub(super) struct Hashed {
     keys: Arc<Texts>,

@@ -1,6 +1,6 @@
 //! What every strategy but the loop answers, and what those for `<`, `<=`, `>` and `>=` share.
 
-use twigdex_planner::syntax::CompareOp;
+use twigdex_syntax::CompareOp;
 
 use super::keys::{Classes, NAN, Probe};
 use super::totals::{Amounts, Total};

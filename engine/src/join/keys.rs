@@ -5,14 +5,13 @@
 
 use std::sync::Arc;
 
-use twigdex_planner::syntax::{AtomicType, CompareOp, CompareStyle};
+use twigdex_base::sorted::key;
+use twigdex_base::texts::Texts;
+use twigdex_base::value::{Decimal, trim};
+use twigdex_base::{ListArray, Value};
+use twigdex_syntax::{AtomicType, CompareOp, CompareStyle};
 
-use crate::Value;
-use crate::exec::Ragged;
 use crate::plain::{Atom, Evaluator, Sequence, from_text, parse_float};
-use crate::sorted::key;
-use crate::texts::Texts;
-use crate::value::{Decimal, trim};
 
 /// The type in which two keys are compared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -114,7 +113,7 @@ pub(super) struct Keys {
     orders: bool,
     texts: Arc<Texts>,
     typed: Vec<Atom>,
-    of: Arc<Ragged<u32>>,
+    of: Arc<ListArray<u32>>,
     /// The types among them.
     types: Vec<AtomicType>,
 }
@@ -125,13 +124,13 @@ pub(super) const NAN: u32 = u32::MAX;
 /// The keys of a table's members in one domain. Equal keys have one number, their *class*.
 pub(super) struct Classes {
     pub(super) keys: Arc<Texts>,
-    pub(super) of: Arc<Ragged<u32>>,
+    pub(super) of: Arc<ListArray<u32>>,
 }
 
 /// The values of an outer key in one domain.
 pub(super) struct Probe {
     pub(super) domain: Domain,
-    pub(super) keys: Ragged<u8>,
+    pub(super) keys: ListArray<u8>,
     pub(super) has_nan: bool,
     pub(super) has_bad_number: bool,
 }
@@ -161,7 +160,7 @@ impl Keys {
     }
 
     /// With all members at once.
-    pub(super) fn with_untyped(self, texts: Texts, of: Ragged<u32>) -> Option<Keys> {
+    pub(super) fn with_untyped(self, texts: Texts, of: ListArray<u32>) -> Option<Keys> {
         (0..of.members()).try_for_each(|member| self.allows(of.span(member).len()))?;
         Some(Keys { texts: texts.into(), of: of.into(), types: vec![AtomicType::UntypedAtomic], ..self })
     }
@@ -196,7 +195,8 @@ impl Keys {
     pub(super) fn probe(&self, key: Sequence, evaluator: &Evaluator<'_>) -> Option<Probe> {
         key.check_size().ok().and(self.allows(key.len()))?;
         let mut domain = None;
-        let mut probe = Probe { domain: Domain::Text, keys: Ragged::default(), has_nan: false, has_bad_number: false };
+        let mut probe =
+            Probe { domain: Domain::Text, keys: ListArray::default(), has_nan: false, has_bad_number: false };
         for item in key.into_iter().take(if self.types.is_empty() { 0 } else { usize::MAX }) {
             let (atom, start) = (
                 evaluator.atomize(item).ok().filter(|atom| can_encode(self.orders, atom, evaluator))?,
@@ -230,7 +230,7 @@ impl Keys {
         };
         let of_text = |number| class(&|out| domain.encode_text(self.texts.text(number), is_strict, out));
         let texts = (0..self.texts.len() as u32).map(of_text).collect::<Option<Vec<_>>>()?;
-        let (mut of, mut bad_numbers) = (Ragged::default(), Vec::new());
+        let (mut of, mut bad_numbers) = (ListArray::default(), Vec::new());
         for member in 0..self.of.members() {
             let start = of.entries.len();
             for &number in self.of.of(member) {

@@ -14,16 +14,17 @@ mod tree;
 
 use std::sync::Arc;
 
+use twigdex_base::Result;
 use twigdex_planner::rewrite::{Join, Subquery};
 use twigdex_planner::strategy::Strategy;
-use twigdex_planner::syntax::{Expr, ExprKind};
+use twigdex_syntax::{Expr, ExprKind};
 
 use self::index::Index;
 use self::keys::Probe;
-pub(crate) use self::table::{SharedTables, Table};
-use crate::Result;
 use crate::exec::Run;
 use crate::plain::{Evaluator, Focus, Sequence};
+
+pub(crate) use self::table::{SharedTables, Table};
 
 /// One evaluation of a subquery.
 struct Turn<'t, 'e> {

@@ -1,9 +1,9 @@
 //! `join-loop`, which every other strategy falls back on: the clauses of the subquery, for each item of its source.
 
-use twigdex_planner::syntax::Clause;
+use twigdex_base::Result;
+use twigdex_syntax::Clause;
 
 use super::{Table, Turn};
-use crate::Result;
 use crate::plain::{Item, Sequence};
 
 pub(super) fn matches(turn: &mut Turn<'_, '_>, table: &Table) -> Result<Sequence> {

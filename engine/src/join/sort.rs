@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use twigdex_planner::syntax::CompareOp;
+use twigdex_base::texts::Texts;
+use twigdex_syntax::CompareOp;
 
 use super::index::{Index, Order, search_steps};
 use super::keys::{Classes, Probe};
 use super::totals::{Amounts, Total};
-use crate::texts::Texts;
 
 pub(super) struct Sorted {
     order: Order,

@@ -3,9 +3,10 @@
 use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
+use twigdex_base::Result;
 use twigdex_planner::rewrite::FocusPart;
 use twigdex_planner::strategy::Strategy;
-use twigdex_planner::syntax::Expr;
+use twigdex_syntax::Expr;
 
 use super::Turn;
 use super::hash::Hashed;
@@ -14,7 +15,6 @@ use super::keys::{Domain, Keys};
 use super::sort::Sorted;
 use super::totals::Measures;
 use super::tree::Tree;
-use crate::Result;
 use crate::exec::NodeSet;
 use crate::plain::{Item, Sequence};
 

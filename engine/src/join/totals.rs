@@ -3,14 +3,13 @@
 //! XQuery adds doubles from left to right, and another order may round differently. So doubles become whole numbers
 //! only when no sum of them can round at all. Otherwise they are added in order, match by match.
 
+use twigdex_base::value::{Decimal, trim};
+use twigdex_base::{ListArray, Result};
 use twigdex_planner::rewrite::JoinTotal;
-use twigdex_planner::syntax::{ArithmeticOp, AtomicType, Function};
+use twigdex_syntax::{ArithmeticOp, AtomicType, Function};
 
 use super::keys::ordered_bits;
-use crate::Result;
-use crate::exec::Ragged;
 use crate::plain::{Atom, Evaluator, Sequence, calculate, parse_float};
-use crate::value::{Decimal, trim};
 
 /// Doubles that are whole multiples of this fraction add up exactly while their sizes stay under `2^53` of it.
 const DOUBLE_UNIT: f64 = 1024.0;
@@ -114,12 +113,12 @@ impl Amounts {
 pub(super) enum Measures {
     Amounts(Amounts),
     /// For `sum` or `avg`.
-    InOrder(Function, Ragged<f64>),
+    InOrder(Function, ListArray<f64>),
 }
 
 impl Measures {
     pub(super) fn builder(total: &JoinTotal) -> Builder<'_> {
-        Builder { total, counts: Vec::new(), values: Ragged { ends: None, entries: Vec::new() } }
+        Builder { total, counts: Vec::new(), values: ListArray { ends: None, entries: Vec::new() } }
     }
 
     pub(super) fn amounts(&self) -> Option<&Amounts> {
@@ -142,13 +141,7 @@ impl Measures {
 pub(super) struct Builder<'a> {
     total: &'a JoinTotal,
     counts: Vec<Total>,
-    values: Ragged<Atom>,
-}
-
-impl<T> Ragged<T> {
-    fn try_map<U>(&self, map: impl FnMut(&T) -> Option<U>) -> Option<Ragged<U>> {
-        Some(Ragged { ends: self.ends.clone(), entries: self.entries.iter().map(map).collect::<Option<_>>()? })
-    }
+    values: ListArray<Atom>,
 }
 
 impl Builder<'_> {
@@ -207,7 +200,7 @@ impl Builder<'_> {
     }
 
     /// Exact numbers with one count of decimal places, if no sum of them overflows.
-    fn scaled(&self) -> Option<(u32, Ragged<i64>)> {
+    fn scaled(&self) -> Option<(u32, ListArray<i64>)> {
         let own = self.values.try_map(|atom| atom.as_decimal()?.to_scaled())?;
         let places = own.entries.iter().map(|&(_, places)| places).max().unwrap_or(0);
         let whole =
@@ -216,12 +209,12 @@ impl Builder<'_> {
     }
 }
 
-fn is_within(whole: &Ragged<i64>, limit: u64) -> bool {
+fn is_within(whole: &ListArray<i64>, limit: u64) -> bool {
     whole.entries.iter().fold(0u64, |sum, amount| sum.saturating_add(amount.unsigned_abs())) < limit
 }
 
 /// Which of 0 and -0 an aggregate gives depends on the order, so -0 is refused, as NaN is.
-fn whole_doubles(doubles: &Ragged<f64>, is_extreme: bool) -> Option<Ragged<i64>> {
+fn whole_doubles(doubles: &ListArray<f64>, is_extreme: bool) -> Option<ListArray<i64>> {
     let whole = doubles.try_map(|&number| match number * DOUBLE_UNIT {
         _ if number.is_nan() || (number == 0.0 && number.is_sign_negative()) => None,
         _ if is_extreme => Some(ordered_bits(number)),

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::collections::btree_map::Range;
 use std::ops::Bound::{Excluded, Included, Unbounded};
 
-use twigdex_planner::syntax::CompareOp;
+use twigdex_syntax::CompareOp;
 
 use super::index::{Index, Order, search_steps};
 use super::keys::{Classes, Probe};

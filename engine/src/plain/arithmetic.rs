@@ -1,13 +1,13 @@
 //! Arithmetic on numbers, dates and durations, by the rules of XQuery, of XPath 1.0, and of `group` and `rows`.
 
-use twigdex_planner::syntax::{ArithmeticOp, ArithmeticStyle, AtomicType, Dialect, Expr};
+use twigdex_base::Result;
+use twigdex_base::value::time::Duration;
+use twigdex_base::value::{Decimal, Rounding};
+use twigdex_syntax::{ArithmeticOp, ArithmeticStyle, AtomicType, Dialect, Expr};
 
 use super::atom::{Atom, Promoted};
 use super::evaluator::Focus;
 use super::{Evaluator, Item, Sequence, fail};
-use crate::Result;
-use crate::value::time::Duration;
-use crate::value::{Decimal, Rounding};
 
 /// The places that a quotient of decimals has, beyond those by which the dividend exceeds the divisor.
 const QUOTIENT_PLACES: u32 = 18;

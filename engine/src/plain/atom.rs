@@ -3,10 +3,9 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use twigdex_planner::syntax::{AtomicType, QName};
-
-use crate::value::time::{Duration, Moment, Temporal};
-use crate::value::{Decimal, Value, spell_float};
+use twigdex_base::value::time::{Duration, Moment, Temporal};
+use twigdex_base::value::{Decimal, Value, spell_float};
+use twigdex_syntax::{AtomicType, QName};
 
 /// The size from which XQuery spells a double with an exponent.
 const XQUERY_EXPONENT_FROM: f64 = 1e6;

@@ -4,13 +4,13 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use twigdex_base::Result;
 use twigdex_labeling::{Axis, NodeKind};
-use twigdex_planner::syntax::{NodeTest, QName};
+use twigdex_syntax::{NodeTest, QName};
 
 use super::built::{Built, Placed, Slot};
 use super::descend;
 use super::node::{InScope, NodeRef, Trees};
-use crate::Result;
 
 /// Takes a node, and says whether to go on.
 pub(super) type Visit<'a> = dyn FnMut(NodeRef) -> Result<bool> + 'a;

@@ -3,10 +3,11 @@
 
 use std::cmp::Ordering;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use twigdex_labeling::NodeKind;
-use twigdex_planner::syntax::{Namespaces, QName};
+use twigdex_syntax::{Namespaces, QName};
 
 use super::node::Stored;
 

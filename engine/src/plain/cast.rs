@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
-use twigdex_planner::syntax::{AtomicType, Cast, Namespaces};
+use twigdex_base::Result;
+use twigdex_base::value::time::{Duration, Moment};
+use twigdex_base::value::{Decimal, Rounding, trim};
+use twigdex_syntax::{AtomicType, Cast, Namespaces};
 
 use super::atom::{Atom, type_name};
 use super::evaluator::{Focus, at_most_one, truth};
 use super::functions::normalize_space;
 use super::namespaces::{resolve, split_name};
 use super::{Evaluator, Sequence, fail, quoted};
-use crate::Result;
-use crate::value::time::{Duration, Moment};
-use crate::value::{Decimal, Rounding, trim};
 
 /// Reads an `xs:double` or an `xs:float` from trimmed text.
 pub(crate) fn parse_float<F: std::str::FromStr>(text: &str) -> Option<F> {

@@ -3,8 +3,10 @@
 use std::borrow::Cow;
 use std::cmp::Ordering;
 
-use twigdex_planner::syntax::{AtomicType, CompareOp, CompareStyle, Dialect, Expr, xpath1_number};
+use twigdex_base::Result;
+use twigdex_base::value::{Decimal, trim};
 use twigdex_store::Node;
+use twigdex_syntax::{AtomicType, CompareOp, CompareStyle, Dialect, Expr, xpath1_number};
 
 use super::atom::{Atom, Promoted};
 use super::axes::any;
@@ -12,8 +14,6 @@ use super::cast::{from_text, parse_float};
 use super::evaluator::{Focus, is_untyped, truth};
 use super::node::NodeRef;
 use super::{Evaluator, Item, Sequence, fail};
-use crate::Result;
-use crate::value::{Decimal, trim};
 
 /// One item of an operand, atomized without copying its text.
 enum Side<'a> {

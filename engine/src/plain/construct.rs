@@ -1,7 +1,9 @@
 //! Direct and computed constructors.
 
+use twigdex_base::Result;
+use twigdex_base::value::{is_space, trim};
 use twigdex_labeling::NodeKind;
-use twigdex_planner::syntax::{ConstructedName, Constructor, Expr, ExprKind, Namespaces, QName};
+use twigdex_syntax::{ConstructedName, Constructor, Expr, ExprKind, Namespaces, QName};
 
 use super::atom::Atom;
 use super::built::{Built, Content};
@@ -11,8 +13,6 @@ use super::namespaces::{XML, XMLNS, is_ncname, resolve, split_name};
 use super::node::{NameRef, NodeRef, Trees, View};
 use super::output::append;
 use super::{Evaluator, Item, Sequence, fail, quoted};
-use crate::Result;
-use crate::value::{is_space, trim};
 
 /// An element or a document that is being filled.
 pub(super) struct Parent<'e> {

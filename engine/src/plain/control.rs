@@ -1,12 +1,12 @@
 //! Quantifiers, `switch`, `typeswitch` and calls of declared functions.
 
-use twigdex_planner::syntax::{Expr, Quantified, Switch, Typeswitch};
+use twigdex_base::Result;
+use twigdex_syntax::{Expr, Quantified, Switch, Typeswitch};
 
 use super::axes::any;
 use super::equality::same_key;
 use super::evaluator::Focus;
 use super::{Evaluator, Sequence};
-use crate::Result;
 
 impl Evaluator<'_> {
     /// With the bindings before `from` in place.

@@ -2,11 +2,10 @@
 
 use std::ops::ControlFlow;
 
+use twigdex_base::Result;
 use twigdex_labeling::{Axis, NodeKind};
-use twigdex_planner::syntax::{AxisStep, Expr, ExprKind, Function, Literal, NameTest, NodeTest, Step};
 use twigdex_store::{Forest, Name, Node};
-
-use crate::Result;
+use twigdex_syntax::{AxisStep, Expr, ExprKind, Function, Literal, NameTest, NodeTest, Step};
 
 /// Longer paths are taken in several parts, which bounds the recursion.
 const MOST_STEPS: usize = 16;

@@ -1,14 +1,14 @@
 //! Writes a constructed element of a result straight as XML, without building its tree.
 
+use twigdex_base::Result;
 use twigdex_labeling::NodeKind;
-use twigdex_planner::syntax::{ConstructedName, Constructor, Expr, ExprKind, QName};
+use twigdex_syntax::{ConstructedName, Constructor, Expr, ExprKind, QName};
 
 use super::built::Built;
 use super::construct::{Parent, comes_late};
 use super::node::{NameRef, Trees, View};
 use super::serialize::Writer;
 use super::{Evaluator, Focus, Item};
-use crate::Result;
 
 /// An element whose start tag waits for its first content, as an attribute may yet declare a prefix.
 struct Open<'a> {

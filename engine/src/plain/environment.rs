@@ -4,19 +4,19 @@ use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
+use twigdex_base::value::time::Moment;
+use twigdex_base::value::{Decimal, trim};
+use twigdex_base::{ErrorKind, Notes, Progress, Result};
 use twigdex_planner::strategy::Strategy;
-use twigdex_planner::syntax::{Dialect, Module, QName};
 use twigdex_store::Forest;
+use twigdex_syntax::{Dialect, Module, QName};
 
 use super::atom::Atom;
 use super::node::Origin;
 use super::regex::{Pattern, PatternCache};
 use super::{Sequence, fail, quoted};
+use crate::Options;
 use crate::join::SharedTables;
-use crate::notes::Notes;
-use crate::value::time::Moment;
-use crate::value::{Decimal, trim};
-use crate::{ErrorKind, Options, Progress, Result};
 
 /// What the caller binds a variable to.
 pub(crate) enum External {
@@ -66,7 +66,7 @@ impl<'q> Environment<'q> {
         documents: &'q dyn Documents,
     ) -> Environment<'q> {
         let (tables, opened, patterns, now) = Default::default();
-        let (skip_bad_numbers, progress) = (options.skip_bad_numbers, options.progress.clone());
+        let (skip_bad_numbers, progress) = (options.skip_bad_numbers, options.settings.progress.clone());
         let is_reference = options.preferences.is_forced(Strategy::Plain);
         let numeral = |(_, value): &(String, External)| match value {
             External::Text(text) if module.dialect == Dialect::Default => {

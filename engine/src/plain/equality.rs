@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::hash::{BuildHasher, Hash, Hasher};
 
 use hashbrown::HashTable;
+use twigdex_base::Result;
 use twigdex_labeling::NodeKind;
 
 use super::atom::Atom;
@@ -12,7 +13,6 @@ use super::built::Content;
 use super::compare::try_order;
 use super::node::{Trees, View};
 use super::{Item, Sequence};
-use crate::Result;
 
 /// `eq`, with untyped text as a string and false for types that do not compare.
 pub(super) fn equal(a: &Atom, b: &Atom) -> bool {

@@ -3,9 +3,11 @@
 use std::cell::RefCell;
 use std::collections::HashSet;
 
+use twigdex_base::value::{Decimal, Value};
+use twigdex_base::{Error, ErrorKind, Result};
 use twigdex_labeling::NodeKind;
-use twigdex_planner::syntax::{Dialect, Expr, ExprKind, Global, Literal, VarId};
 use twigdex_store::Forest;
+use twigdex_syntax::{Dialect, Expr, ExprKind, Global, Literal, VarId};
 
 use super::atom::Atom;
 use super::axes::{all, any};
@@ -15,8 +17,6 @@ use super::regex::PatternCache;
 use super::sequence::Builder;
 use super::{Environment, Item, Sequence, fail};
 use crate::join::OwnTables;
-use crate::value::{Decimal, Value};
-use crate::{Error, ErrorKind, Result};
 
 /// How deep evaluation may nest. A recursive function uses two or three levels for each call.
 const MAX_DEPTH: u32 = 100_000;

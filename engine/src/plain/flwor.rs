@@ -5,8 +5,9 @@
 
 use std::cmp::Ordering;
 
+use twigdex_base::Result;
 use twigdex_planner::rewrite::GroupBy;
-use twigdex_planner::syntax::{AtomicType, Clause, Expr, OrderSpec, VarId};
+use twigdex_syntax::{AtomicType, Clause, Expr, OrderSpec, VarId};
 
 use super::atom::Atom;
 use super::cast::cast_atom;
@@ -15,7 +16,6 @@ use super::equality::classify;
 use super::evaluator::{Focus, at_most_one};
 use super::sequence::Builder;
 use super::{Evaluator, Sequence, fail};
-use crate::Result;
 
 /// The most tuples that may be gathered.
 const MAX_TUPLES: usize = 20_000_000;

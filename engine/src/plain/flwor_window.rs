@@ -1,12 +1,12 @@
 //! The tumbling and sliding windows of a FLWOR expression.
 
-use twigdex_planner::syntax::{VarId, WindowClause, WindowCondition};
+use twigdex_base::Result;
+use twigdex_syntax::{VarId, WindowClause, WindowCondition};
 
 use super::atom::Atom;
 use super::evaluator::Focus;
 use super::flwor::Emit;
 use super::{Evaluator, Sequence};
-use crate::Result;
 
 /// The variables that a start or an end binds.
 pub(super) fn variables(condition: &WindowCondition) -> impl Iterator<Item = VarId> {

@@ -1,14 +1,14 @@
 //! What `group` and `rows` ask of the evaluator: members, their values, and expressions over a finished group.
 
-use twigdex_planner::syntax::{Aggregate, AggregateFunction, Expr, ExprKind, Kinds};
+use twigdex_base::value::{Decimal, Value, aggregate, trim};
+use twigdex_base::{Error, ErrorKind, Result};
+use twigdex_syntax::{Aggregate, AggregateFunction, Expr, ExprKind, Kinds};
 
 use super::atom::Atom;
 use super::axes::any;
 use super::evaluator::Focus;
 use super::path::{require_nodes, sort_nodes};
 use super::{Evaluator, Item, Sequence};
-use crate::value::{Decimal, Value, aggregate, trim};
-use crate::{Error, ErrorKind, Result};
 
 impl Evaluator<'_> {
     /// The distinct nodes that an expression selects at the top level, in order.

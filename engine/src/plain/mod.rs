@@ -41,11 +41,12 @@ pub(crate) use environment::{Documents, Environment, External};
 pub(crate) use evaluator::{Evaluator, Focus, Shortcuts};
 pub(crate) use namespaces::is_ncname;
 pub(crate) use node::{is_nil, is_nil_name};
+pub(crate) use output::ResultItem;
 pub(crate) use parts::{Output, Parts};
 pub(crate) use path::{require_nodes, sort_nodes};
 pub(crate) use sequence::{Item, Sequence};
 
-use crate::{Error, Result};
+use twigdex_base::{Error, Result};
 
 /// A dynamic error with its W3C code.
 #[cold]

@@ -1,11 +1,11 @@
 //! The namespaces in scope at an element, and the lexical rules of names.
 
+use twigdex_base::Result;
 use twigdex_labeling::{Axis, NodeKind};
-use twigdex_planner::syntax::{Namespaces, QName};
+use twigdex_syntax::{Namespaces, QName};
 
 use super::built::Content;
 use super::node::{NodeRef, Stored, Trees, View, stored_contents};
-use crate::Result;
 
 pub(super) const XML: &str = "http://www.w3.org/XML/1998/namespace";
 pub(super) const XMLNS: &str = "http://www.w3.org/2000/xmlns/";

@@ -5,13 +5,13 @@ use std::cmp::Ordering;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use twigdex_base::Result;
+use twigdex_base::value::trim;
 use twigdex_labeling::{Axis, NodeKind};
-use twigdex_planner::syntax::{NameTest, NodeTest, QName};
 use twigdex_store::{Forest, Node};
+use twigdex_syntax::{NameTest, NodeTest, QName};
 
 use super::built::{Built, Content, Placed, next_tree};
-use crate::Result;
-use crate::value::trim;
 
 const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
 

@@ -2,13 +2,13 @@
 
 use std::borrow::Cow;
 
-use twigdex_planner::syntax::Dialect;
+use twigdex_base::value::{RESULT_EXPONENT_FROM, Value, spell_float};
+use twigdex_base::{ItemContent, Result};
+use twigdex_syntax::Dialect;
 
 use super::atom::Atom;
 use super::serialize::Writer;
 use super::{Evaluator, Item, Sequence, fail};
-use crate::Result;
-use crate::value::{RESULT_EXPONENT_FROM, Value, spell_float};
 
 /// The longest string that a query may put together.
 const MAX_TEXT_BYTES: usize = 1 << 30;
@@ -73,5 +73,35 @@ impl Evaluator<'_> {
             append(&mut text, &self.text_of(&item)?)?;
         }
         Ok(text)
+    }
+}
+
+/// An item of a result, as a sink sees it.
+pub(crate) struct ResultItem<'a> {
+    pub(crate) item: &'a Item,
+    pub(crate) evaluator: &'a Evaluator<'a>,
+}
+
+impl ItemContent for ResultItem<'_> {
+    fn text(&self) -> Result<Cow<'_, str>> {
+        self.evaluator.string_of(self.item)
+    }
+
+    fn value(&self) -> Result<Value> {
+        self.evaluator.value_of(self.item)
+    }
+
+    fn write_xml(&self, out: &mut String) -> Result<()> {
+        self.evaluator.serialize(self.item, out)
+    }
+
+    fn node(&self) -> Option<twigdex_store::Node> {
+        self.item.as_input()
+    }
+}
+
+impl std::fmt::Debug for ResultItem<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.item.fmt(f)
     }
 }

@@ -4,13 +4,13 @@
 use std::ops::{ControlFlow, Range};
 use std::time::{Duration, Instant};
 
-use twigdex_planner::syntax::{Binding, Clause, Expr, ExprKind};
+use twigdex_base::{Result, parallel};
+use twigdex_syntax::{Binding, Clause, Expr, ExprKind};
 
 use super::flwor::gathers;
 use super::sequence::{Builder, check_size};
 use super::serialize::Writer;
 use super::{Evaluator, Focus, Item, Sequence};
-use crate::{Result, parallel};
 
 /// A part of a result.
 pub(crate) enum Output {

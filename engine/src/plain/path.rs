@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
+use twigdex_base::Result;
 use twigdex_labeling::{Axis, NodeKind};
-use twigdex_planner::syntax::{AxisStep, Expr, ExprKind, NodeTest, Path, SetOp, Start, Step};
+use twigdex_syntax::{AxisStep, Expr, ExprKind, NodeTest, Path, SetOp, Start, Step};
 
 use super::atom::Atom;
 use super::axes::all;
@@ -12,7 +13,6 @@ use super::evaluator::{Focus, truth};
 use super::node::{NodeRef, Stored};
 use super::sequence::Builder;
 use super::{Evaluator, Item, Sequence, descend, fail};
-use crate::Result;
 
 /// How much of a path's result the caller will look at. It may be given more.
 #[derive(Clone, Copy, PartialEq, Eq)]

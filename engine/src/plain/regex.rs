@@ -8,11 +8,11 @@ use std::sync::Arc;
 
 use fancy_regex::{Regex, RegexBuilder};
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind};
+use twigdex_base::value::is_space;
+use twigdex_base::{Error, Result};
 
 use super::namespaces::{NAME_REST, NAME_START};
 use super::{fail, quoted};
-use crate::value::is_space;
-use crate::{Error, Result};
 
 /// How deep groups and subtractions may nest.
 const MAX_NESTING: usize = 50;

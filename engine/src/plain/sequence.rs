@@ -3,14 +3,14 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use twigdex_base::Result;
+use twigdex_base::value::time::Temporal;
+use twigdex_base::value::{Decimal, Value};
 use twigdex_store::Node;
 
 use super::atom::Atom;
 use super::fail;
 use super::node::NodeRef;
-use crate::Result;
-use crate::value::time::Temporal;
-use crate::value::{Decimal, Value};
 
 /// The most items that a query may put together, at 32 bytes each. A path may select more.
 const MAX_ITEMS: usize = 50_000_000;
@@ -46,7 +46,7 @@ impl Item {
                 Temporal::DateTime(moment) => Atom::DateTime(moment),
                 Temporal::Duration(duration) => Atom::Duration(duration),
             },
-            Value::Null | Value::List(_) => Atom::Untyped(value.to_string().into()),
+            _ => Atom::Untyped(value.to_string().into()),
         })
     }
 

@@ -3,14 +3,14 @@
 use std::borrow::Cow;
 use std::cell::Cell;
 
+use twigdex_base::{Error, Result};
 use twigdex_labeling::NodeKind;
-use twigdex_planner::syntax::Namespaces;
 use twigdex_store::Markup;
+use twigdex_syntax::Namespaces;
 
 use super::built::{Built, Content};
 use super::namespaces::resolve;
 use super::node::{NameRef, NodeRef, Trees, View};
-use crate::{Error, Result};
 
 /// A larger buffer is not kept for the next node.
 const LARGEST_SPARE: usize = 1 << 20;

@@ -1,12 +1,12 @@
 //! What a join asks of the evaluator.
 
+use twigdex_base::Result;
 use twigdex_planner::rewrite::FocusPart;
-use twigdex_planner::syntax::{Clause, Dialect};
+use twigdex_syntax::{Clause, Dialect};
 
 use super::atom::Atom;
 use super::node::NodeRef;
 use super::{Evaluator, Focus, Item, fail};
-use crate::Result;
 
 impl Evaluator<'_> {
     pub(crate) fn is_strict(&self) -> bool {

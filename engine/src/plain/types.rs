@@ -1,14 +1,14 @@
 //! Sequence types: matching them, and converting the arguments of functions to them.
 
-use twigdex_planner::syntax::{AtomicType, Body, Dialect, Expr, ItemType, Occurrence, SequenceType};
+use twigdex_base::value::trim;
+use twigdex_base::{Error, Result};
+use twigdex_syntax::{AtomicType, Body, Dialect, Expr, ItemType, Occurrence, SequenceType};
 
 use super::atom::{Atom, type_name};
 use super::axes::all;
 use super::cast::{cast_atom, from_text};
 use super::evaluator::Focus;
 use super::{Evaluator, Item, Sequence, fail};
-use crate::value::trim;
-use crate::{Error, Result};
 
 fn is_a(atom: &Atom, kind: AtomicType) -> bool {
     match kind {

@@ -3,11 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
-use twigdex_planner::syntax::{Expr, Key, Window, kinds};
+use twigdex_base::value::window::Windows;
+use twigdex_base::{Decimal, Result, Value};
+use twigdex_syntax::{Expr, Key, Window, kinds};
 
 use crate::plain::{Evaluator, Item};
-use crate::value::window::Windows;
-use crate::{Decimal, Result, Value};
 
 /// The number of a key's value or window. Codes ascend in key order.
 pub(super) type Code = u128;

@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use twigdex_planner::syntax::Level;
+use twigdex_base::sorted::terms;
+use twigdex_base::value::aggregate;
+use twigdex_base::{Error, ErrorKind, Record, Result, Value};
+use twigdex_syntax::Level;
 
 use super::keys::{Code, Coded};
 use super::order;
 use crate::plain::{Evaluator, Item};
-use crate::value::aggregate;
-use crate::{Error, ErrorKind, Record, Result, Value};
 
 /// The most groups that the keys of one member may combine to.
 pub(crate) const MAX_COMBINATIONS: u128 = 10_000_000;
@@ -48,7 +49,7 @@ impl<'q> Readings<'q> {
                 self.keys.iter().zip(codes).flat_map(|(key, code)| key.columns(code, members[0])).collect();
             let aggregates = self.aggregates(&members)?;
             if having.as_ref().map_or(Ok(true), |having| evaluator.group_test(having, &keys, &aggregates))? {
-                let terms = order::terms(order, |expr| evaluator.group_value(expr, &keys, &aggregates))?;
+                let terms = terms(order, |expr| evaluator.group_value(expr, &keys, &aggregates))?;
                 passed.push((terms, Group { keys, aggregates, members }));
             }
         }

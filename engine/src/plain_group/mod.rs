@@ -7,14 +7,14 @@ mod level;
 mod order;
 mod rows;
 
-use twigdex_planner::syntax::{Expr, Group};
-
-pub(crate) use level::{MAX_COMBINATIONS, check_combinations};
-pub(crate) use order::terms;
-pub(crate) use rows::{column_names, rows};
+use twigdex_base::{Record, Result};
+use twigdex_syntax::{Expr, Group};
 
 use crate::plain::{Evaluator, Item};
-use crate::{Record, Result};
+
+pub(crate) use level::{MAX_COMBINATIONS, check_combinations};
+
+pub(crate) use rows::{column_names, rows};
 
 /// The records of a `group` query.
 pub(crate) fn group(evaluator: &mut Evaluator, group: &Group) -> Result<Vec<Record>> {

@@ -2,21 +2,8 @@
 
 use std::cmp::Ordering;
 
-use twigdex_planner::syntax::{Cut, Expr, OrderTerm};
-
-use crate::{Error, ErrorKind, Result, Value};
-
-/// The value of each term for one group or row.
-pub(crate) fn terms(order: &[OrderTerm], mut value: impl FnMut(&Expr) -> Result<Value>) -> Result<Vec<Value>> {
-    let term = |term: &OrderTerm| match value(&term.expr)? {
-        Value::List(_) => {
-            let message = "a list has no order: order by one value, such as min(...) or count(...)";
-            Err(Error::new(ErrorKind::Run, message).at(term.expr.span))
-        }
-        value => Ok(value),
-    };
-    order.iter().map(term).collect()
-}
+use twigdex_base::Value;
+use twigdex_syntax::{Cut, OrderTerm};
 
 /// Sorts entries by their terms and keeps those that the cut allows. Ties stay in the order given.
 pub(super) fn sort_and_cut<T>(mut entries: Vec<(Vec<Value>, T)>, order: &[OrderTerm], cut: Option<Cut>) -> Vec<T> {

@@ -2,21 +2,22 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use twigdex_base::sorted::terms;
+use twigdex_base::{Record, Result, Schema, Value};
 use twigdex_labeling::{Axis, NodeKind};
-use twigdex_planner::syntax::{
+use twigdex_syntax::{
     AxisStep, ColumnNames, Cut, Expr, ExprKind, Function, NameTest, NodeTest, Path, Rows, Span, Start, Step,
 };
 
 use super::order;
 use crate::plain::{Evaluator, Item};
-use crate::{Record, Result, Schema, Value};
 
 /// The columns and the records of a `rows` query.
 pub(crate) fn rows(evaluator: &mut Evaluator, rows: &Rows) -> Result<(Schema, Vec<Record>)> {
     let members = super::members(evaluator, &rows.members, rows.filter.as_ref())?;
     let mut entries = Vec::new();
     for (place, member) in members.iter().enumerate() {
-        entries.push((order::terms(&rows.order, |expr| evaluator.member_cell(expr, member))?, place));
+        entries.push((terms(&rows.order, |expr| evaluator.member_cell(expr, member))?, place));
     }
     let kept = order::sort_and_cut(entries, &rows.order, rows.limit.map(Cut::Limit)).into_iter();
     let (columns, table): (_, Vec<Vec<Value>>) = match &rows.columns {

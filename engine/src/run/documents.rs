@@ -3,14 +3,13 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 
+use twigdex_base::{Notes, Result};
+use twigdex_scan::{Input, Inputs, Purpose, Scan};
 use twigdex_store::Forest;
 
-use super::Budget;
-use crate::api::{Bound, Inputs};
-use crate::notes::Notes;
+use crate::Options;
+use crate::api::Bound;
 use crate::plain::{Documents, External};
-use crate::scan::{Purpose, Scan};
-use crate::{Input, Options, Result};
 
 pub(super) struct Files<'a> {
     pub(super) options: &'a Options,
@@ -28,14 +27,18 @@ impl Files<'_> {
     }
 
     fn read(&self, path: &Path) -> Result<Forest> {
-        let (budget, mut whole) = (Budget::of(self.options), Forest::from_segments([]));
-        let scan =
-            Scan { purpose: Purpose::Whole, budget: Some(&budget), ..Scan::of_everything(self.options, self.notes) };
+        let (budget, mut whole) = (self.options.settings.budget(), Forest::from_segments([]));
+        let scan = Scan {
+            purpose: Purpose::Whole,
+            budget: Some(&budget),
+            ..Scan::of_everything(&self.options.settings, self.notes)
+        };
         let keep = |forest| {
             whole = forest;
             Ok(ControlFlow::Continue(()))
         };
-        scan.run(Inputs::open([Input::path(path)], self.options)?, |_, forest| Ok(forest), keep).map(|_| whole)
+        scan.run(Inputs::open([Input::path(path)], &self.options.settings)?, |_, forest| Ok(forest), keep)
+            .map(|_| whole)
     }
 }
 

@@ -4,17 +4,18 @@ use std::ops::ControlFlow;
 use std::sync::OnceLock;
 
 use parking_lot::Mutex;
+use twigdex_base::{Error, Result, Schema, Sink};
 use twigdex_planner::logical::Flow;
 use twigdex_planner::physical::{GroupPlan, MembersPlan};
-use twigdex_planner::syntax::{Body, Expr, Group, Rows};
+use twigdex_scan::Inputs;
 use twigdex_store::Forest;
+use twigdex_syntax::{Body, Expr, Group, Rows};
 
 use super::{Session, items};
-use crate::api::Inputs;
 use crate::exec::{Reducer, Run};
 use crate::group::Grouping;
-use crate::rows::{self, Row, RowWriter};
-use crate::{Error, Result, Schema, Sink, plain_group};
+use crate::rows::{Row, RowWriter};
+use crate::{plain_group, rows};
 
 pub(super) const GO_ON: Result<ControlFlow<()>> = Ok(ControlFlow::Continue(()));
 

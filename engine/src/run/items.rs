@@ -1,16 +1,16 @@
 //! Takes a query whose answer is a sequence of items from the runs of the input to the sink.
 
 use parking_lot::Mutex;
+use twigdex_base::{Error, Item, Result, Sink};
 use twigdex_planner::logical::Flow;
-use twigdex_planner::syntax::Expr;
+use twigdex_scan::Inputs;
 use twigdex_store::Forest;
+use twigdex_syntax::Expr;
 
 use super::Session;
 use super::flows::GO_ON;
-use crate::api::Inputs;
 use crate::exec::Run;
-use crate::plain::{Evaluator, Output, Parts};
-use crate::{Error, Item, Result, Sink};
+use crate::plain::{Evaluator, Output, Parts, ResultItem};
 
 /// The body on each run.
 pub(super) fn evaluate(session: &Session<'_>, inputs: Inputs, body: &Expr, sink: &mut dyn Sink) -> Result<bool> {
@@ -39,7 +39,7 @@ pub(super) fn write_value(run: &Run<'_>, body: &Expr, sink: &mut dyn Sink) -> Re
 
 /// The body's value on one run, unless it is too long to wait.
 fn ahead_of_turn(run: &Run<'_>, body: &Expr, terminator: Option<u8>) -> Result<Option<Vec<Output>>> {
-    let most = run.session.query.options.thresholds.waiting_bytes;
+    let most = run.session.query.options.settings.thresholds.waiting_bytes;
     if run.forest.segment_count() > 1 && terminator.is_some() {
         return Ok(None);
     }
@@ -59,7 +59,7 @@ fn in_parts(
     terminator: Option<u8>,
     take: &mut (dyn FnMut(Output) -> Result<()> + Send),
 ) -> Result<()> {
-    let size = run.session.query.options.thresholds.part_items.max(1);
+    let size = run.session.query.options.settings.thresholds.part_items.max(1);
     let mut parts = Parts { size, threads, terminator, evaluator: &|| run.evaluator(), take };
     run.counters.timed(run.plan.root, || run.evaluator().evaluate_in_parts(body, &mut parts))
 }
@@ -76,7 +76,7 @@ fn write(session: &Session<'_>, forest: &Forest, output: Output, sink: &mut dyn 
             plan.counters.add_rows(plan.physical.root, items.len());
             items.iter().try_for_each(|item| {
                 session.check()?;
-                sink.item(Item { item: &item, evaluator: &evaluator }).map_err(Error::output)
+                sink.item(Item(&ResultItem { item: &item, evaluator: &evaluator })).map_err(Error::output)
             })
         }
         Output::Xml(xml, count) => {

@@ -1,11 +1,9 @@
 //! One execution of a query: it plans on the first of the input, and sends each run to the operators.
 
-mod budget;
 mod counters;
 mod documents;
 mod flows;
 mod items;
-mod names;
 mod split;
 mod statistics;
 mod survey;
@@ -15,22 +13,20 @@ use std::ops::ControlFlow;
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
+use twigdex_base::{Budget, Notes, Result, Sink};
 use twigdex_planner::explain::Outline;
 use twigdex_planner::logical::Flow;
 use twigdex_planner::physical::PhysicalPlan;
 use twigdex_planner::strategy::{Kind, Strategy};
+use twigdex_scan::{Inputs, NameWatch, Purpose, Scan};
 use twigdex_store::Forest;
 
-pub(crate) use self::budget::Budget;
-pub(crate) use self::counters::Counters;
 use self::documents::Files;
-pub(crate) use self::names::NameWatch;
 use self::statistics::ForestStatistics;
-use crate::api::Inputs;
-use crate::notes::Notes;
+use crate::Query;
 use crate::plain::Environment;
-use crate::scan::{Purpose, Scan};
-use crate::{Query, Result, Sink};
+
+pub(crate) use self::counters::Counters;
 
 /// A physical plan, and what its operators have done.
 pub(crate) struct Plan {
@@ -77,8 +73,8 @@ impl Session<'_> {
             query,
             environment: &environment,
             notes: &notes,
-            budget: Budget::of(options),
-            threads: options.thread_count(),
+            budget: options.settings.budget(),
+            threads: options.settings.thread_count(),
             names: NameWatch::new(&query.logical),
             source: OnceLock::new(),
             whole_input: OnceLock::new(),
@@ -134,11 +130,11 @@ impl Session<'_> {
         let (options, logical) = (&self.query.options, &self.query.logical);
         let is_whole = logical.flow == Flow::Whole;
         Scan {
-            options,
+            settings: &options.settings,
             notes: self.notes,
             projection: Cow::Borrowed(&logical.projection),
             purpose: if is_whole { Purpose::Whole } else { Purpose::Runs },
-            piece_bytes: if is_whole { options.segment_bytes / 4 } else { options.chunk_bytes / 2 },
+            piece_bytes: if is_whole { options.settings.segment_bytes / 4 } else { options.settings.chunk_bytes / 2 },
             threads: self.threads,
             budget: Some(&self.budget),
             names: Some(&self.names),
@@ -151,7 +147,7 @@ impl Session<'_> {
             let (start, Query { logical, options, .. }) = (Instant::now(), self.query);
             let share = match self.source.get() {
                 Some(Source::Scan { bytes }) if !is_all => {
-                    let seen = (forest.segment_count() * options.chunk_bytes) as f64;
+                    let seen = (forest.segment_count() * options.settings.chunk_bytes) as f64;
                     bytes.map_or(0.01, |bytes| seen / bytes as f64).clamp(f64::MIN_POSITIVE, 1.0)
                 }
                 _ => 1.0,

@@ -3,14 +3,14 @@
 use std::ops::ControlFlow;
 use std::sync::OnceLock;
 
-use twigdex_planner::syntax::Level;
+use twigdex_base::{Result, Sink};
+use twigdex_scan::Inputs;
 use twigdex_store::Forest;
+use twigdex_syntax::Level;
 
 use super::{Plan, Session, flows};
-use crate::api::Inputs;
 use crate::exec::Run;
 use crate::group::Grouping;
-use crate::{Result, Sink};
 
 impl Session<'_> {
     pub(crate) fn run_split(&self, inputs: Inputs, sink: &mut dyn Sink) -> Result<()> {
@@ -43,7 +43,7 @@ impl Session<'_> {
         Grouping::of_share(self, level, plan.physical.group.as_ref().expect("a grouping has a plan"))
     }
 
-    /// See [`NameWatch::unmatched`](super::NameWatch::unmatched).
+    /// See [`NameWatch::unmatched`](twigdex_scan::NameWatch::unmatched).
     pub(crate) fn unmatched_names(&self) -> Vec<(String, String)> {
         self.names.unmatched()
     }

@@ -2,15 +2,17 @@
 
 use std::sync::Arc;
 
+use twigdex_base::value::trim;
+use twigdex_base::{Decimal, Result};
 use twigdex_planner::statistics::{Shape, Statistics};
 use twigdex_planner::strategy::Strategy;
-use twigdex_planner::syntax::NodeTest;
 use twigdex_planner::view::StoredView;
+use twigdex_scan::structures;
 use twigdex_store::{Forest, Number, PathId, Profile, Segment};
+use twigdex_syntax::NodeTest;
 
 use super::survey::Survey;
-use crate::value::trim;
-use crate::{Decimal, Result, structures, view};
+use crate::view;
 
 /// Past this many entries of summaries, or this many segments, those read so far stand for the rest.
 const MOST_ENTRIES: usize = 20_000;

@@ -3,8 +3,8 @@
 use hashbrown::HashMap;
 use twigdex_labeling::NodeKind;
 use twigdex_planner::statistics::{NameStatistics, PathStatistics};
-use twigdex_planner::syntax::QName;
 use twigdex_store::{Name, Profile, Segment};
+use twigdex_syntax::QName;
 
 /// A summary with more paths is sampled, so that planning stays quick on deeply recursive data.
 const MOST_PATHS: usize = 1500;

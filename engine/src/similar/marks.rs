@@ -1,11 +1,11 @@
 //! Looks the pattern's names up in a segment. Its summary and columns are the name index: no other node is touched,
 //! but for the ancestors of what is found.
 
+use twigdex_base::Result;
 use twigdex_labeling::NodeKind;
 use twigdex_store::{PathId, Segment};
 
 use super::names::{Fit, Matcher};
-use crate::Result;
 use crate::check::places::{Edge, Label, Labels, count_below};
 
 /// A node that fits the pattern, or lies above one that does, or may.

@@ -27,20 +27,21 @@ mod regions;
 
 use std::ops::ControlFlow;
 
+use twigdex_base::{Result, parallel};
+use twigdex_scan::{Input, Inputs, NameWatch, Purpose};
 use twigdex_store::Forest;
 
 use self::marks::Marks;
-pub use self::measure::Measure;
 use self::names::Likeness;
 use self::pattern::Pattern;
-pub use self::ranking::{Pair, Ranking, Region};
 use self::regions::Regions;
-use crate::api::Inputs;
+use crate::Options;
 use crate::check::places::Labels;
-use crate::check::source::{self, Pass};
-use crate::run::NameWatch;
-use crate::scan::Purpose;
-use crate::{Input, Options, Result, parallel};
+use crate::check::source;
+use crate::check::source::Pass;
+
+pub use self::measure::Measure;
+pub use self::ranking::{Pair, Ranking, Region};
 
 /// A pattern that has been parsed, and how to look for it. It can run any number of times, on any inputs.
 #[derive(Clone, Debug)]
@@ -64,7 +65,7 @@ impl Search {
     /// Parses a tree of names such as `article[@id][author/name]`. A name matches elements and attributes alike, whatever
     /// their prefix.
     pub fn new(pattern: &str, options: &Options) -> Result<Search> {
-        let parsed = options.own_limits.with_stack(|| Pattern::parse(pattern, options));
+        let parsed = options.settings.own_limits.with_stack(|| Pattern::parse(pattern, options));
         Ok(Search {
             pattern: parsed.map_err(|error| error.in_query(pattern))?,
             likeness: Likeness::default(),
@@ -127,7 +128,7 @@ impl Search {
         let projection = source::projection(&["//*".to_owned(), "//@*".to_owned()], &self.options)?;
         let (matcher, labels) = (self.likeness.matcher(&self.pattern), Labels::default());
         let read = |forest: &Forest, number| {
-            self.options.progress.check()?;
+            self.options.settings.progress.check()?;
             Marks::of(forest.segment(number)?, &matcher, &labels)
         };
         let work = |_, forest: Forest| match forest.segment_count() {

@@ -1,10 +1,11 @@
 //! A pattern: a tree of names, written as a path with predicates.
 
+use twigdex_base::Result;
 use twigdex_labeling::{Axis, NodeKind};
-use twigdex_planner::syntax::{AxisStep, Expr, ExprKind, NameTest, NodeTest, Path, Start, Step};
+use twigdex_syntax::{AxisStep, Expr, ExprKind, NameTest, NodeTest, Path, Start, Step};
 
+use crate::Options;
 use crate::check::source::Piece;
-use crate::{Options, Result};
 
 const SHAPE: &str = "a pattern is a tree of names, as in article[@id][author/name][title]";
 

@@ -1,6 +1,6 @@
 //! What a search finds, and its form as records.
 
-use crate::{Record, Schema, Value};
+use twigdex_base::{Record, Schema, Value};
 
 /// The answer of a [`Search`](super::Search).
 #[derive(Clone, Debug)]

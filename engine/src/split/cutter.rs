@@ -1,12 +1,12 @@
 //! Cuts one file into splits, and opens a split again.
 
+use twigdex_base::sorted::codec::{put_count, take_count};
+use twigdex_base::{Error, ErrorKind, Result};
+use twigdex_scan::{Opened, outermost_held};
+
 use super::message::{Kind, put_counts, put_skim, take_counts, take_skim};
 use super::ranges::{ByteRange, Ranges, Request};
 use super::{File, Job, segments};
-use crate::api::Opened;
-use crate::scan::outermost_held;
-use crate::sorted::codec::{put_count, take_count};
-use crate::{Error, ErrorKind, Result};
 
 /// The first number of a split.
 const WHOLE: u64 = 0;
@@ -32,8 +32,11 @@ impl Job {
         let (bytes, query) = (bytes.max(1), &self.query);
         let is_worth_it = file.size > bytes && outermost_held(&query.logical.projection, []).is_none();
         // Only a scan that reads all of a file can leave all of it out.
-        let ranges =
-            if is_worth_it && !query.options.skip_bad_files { Ranges::new(file, bytes, &query.options)? } else { None };
+        let ranges = if is_worth_it && !query.options.settings.skip_bad_files {
+            Ranges::new(file, bytes, &query.options)?
+        } else {
+            None
+        };
         Ok(Cutter { job: self.clone(), file: file.clone(), bytes, ranges })
     }
 
@@ -41,7 +44,7 @@ impl Job {
     pub fn survey(&self, file: &File, request: &[u8]) -> Result<Vec<u8>> {
         let (seal, mut reply) = (self.seal_of(file), Vec::new());
         let request = Request::take(&mut seal.open(Kind::Request, request)?);
-        if let Some((start, skim)) = request.run(file, &self.query.options.progress)? {
+        if let Some((start, skim)) = request.run(file, &self.query.options.settings.progress)? {
             put_count(&mut reply, start);
             put_skim(&mut reply, &skim);
         }
@@ -51,7 +54,7 @@ impl Job {
     pub(super) fn open(&self, file: &File, split: &[u8]) -> Result<Opened> {
         let (mut split, options) = (self.seal_of(file).open(Kind::Split, split)?, &self.query.options);
         match take_count(&mut split) {
-            BYTES => Ok(Opened::Range(Box::new(ByteRange::take(&mut split).part(file, &options.progress)?))),
+            BYTES => Ok(Opened::Range(Box::new(ByteRange::take(&mut split).part(file, &options.settings.progress)?))),
             SEGMENTS => {
                 let [start, end, all] = take_counts(&mut split).map(|count| count as usize);
                 let changed = || Error::new(ErrorKind::Input, format!("{} has changed since it was cut", file.name));
@@ -67,7 +70,7 @@ impl Cutter {
     /// The surveys that it needs now.
     pub fn requests(&mut self) -> Result<Vec<Vec<u8>>> {
         let requests = self.ranges.as_mut().map_or(Vec::new(), |ranges| ranges.requests(&self.file, &self.job.query));
-        self.job.query.options.progress.check()?;
+        self.job.query.options.settings.progress.check()?;
         Ok(requests.iter().map(|request| self.message(Kind::Request, |out| request.put(out))).collect())
     }
 

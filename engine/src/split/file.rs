@@ -1,14 +1,16 @@
 //! One file of a job, on this machine or behind a function that reads it.
 
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io;
+use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use twigdex_base::{Error, ErrorKind, Progress, Result};
 use twigdex_reader::{INDEX_MAGIC, Sources};
+use twigdex_scan::Opened;
 use twigdex_store::Forest;
 
-use crate::api::Opened;
-use crate::{Error, ErrorKind, Options, Progress, Result};
+use crate::Options;
 
 type Reader = Box<dyn Read + Send>;
 
@@ -98,13 +100,17 @@ impl File {
     /// All of it, as an input of a scan.
     pub(super) fn whole(&self, options: &Options) -> Result<Opened> {
         let sources = match self.path() {
-            Some(path) => Sources::path(path, &options.reader),
+            Some(path) => Sources::path(path, &options.settings.reader),
             None if self.found != Some(Found::InFolder)
-                && self.read(0, INDEX_MAGIC.len() as u64, &options.progress)? == INDEX_MAGIC =>
+                && self.read(0, INDEX_MAGIC.len() as u64, &options.settings.progress)? == INDEX_MAGIC =>
             {
-                return self.copied_index(&options.progress).map(Opened::Loaded);
+                return self.copied_index(&options.settings.progress).map(Opened::Loaded);
             }
-            None => Sources::from_reader(&self.name, Box::new(self.reader(0, &options.progress)), &options.reader),
+            None => Sources::from_reader(
+                &self.name,
+                Box::new(self.reader(0, &options.settings.progress)),
+                &options.settings.reader,
+            ),
         };
         Ok(Opened::Split(Box::new(match self.found {
             Some(found) => sources.found(found == Found::InFolder),

@@ -2,14 +2,15 @@
 
 use std::io;
 
+use twigdex_base::{Error, ErrorKind, Record, Result, Schema, Sink};
 use twigdex_planner::strategy::Strategy;
-use twigdex_planner::syntax::{Body, Cut, Level};
+use twigdex_scan::Inputs;
+use twigdex_syntax::{Body, Cut, Level};
 
 use super::message::{Kind, Seal};
 use super::{File, refusal, remarks};
-use crate::api::Inputs;
 use crate::group::Grouping;
-use crate::{Error, ErrorKind, Query, Record, Report, Result, Schema, Sink};
+use crate::{Query, Report};
 
 /// A query that can be answered split by split. Each machine makes its own, of the same text and options.
 #[derive(Clone, Debug)]
@@ -32,7 +33,7 @@ impl Job {
         }
         let wrapped = query.wrapper.as_ref().map(|_| "it reads through a wrapper");
         let query = Query::new(&module.text, &options)?;
-        match wrapped.or_else(|| options.own_limits.with_stack(|| refusal::reason(&query.logical))) {
+        match wrapped.or_else(|| options.settings.own_limits.with_stack(|| refusal::reason(&query.logical))) {
             Some(reason) => Err(Error::new(ErrorKind::Query, format!("this query cannot be split: {reason}"))),
             None => Ok(Job { query, seal: Seal::new().and(module.text.as_bytes()) }),
         }

@@ -1,9 +1,8 @@
 //! The bytes that pass between the steps of a job. A checksum ties each to its kind, its query and this version.
 
+use twigdex_base::sorted::codec::{put_bytes, put_count, take_bytes, take_count};
+use twigdex_base::{Error, ErrorKind, Result};
 use twigdex_reader::range::{Advance, Skim, Tag};
-
-use crate::sorted::codec::{put_bytes, put_count, take_bytes, take_count};
-use crate::{Error, ErrorKind, Result};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Kind {

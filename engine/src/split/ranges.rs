@@ -5,15 +5,18 @@
 //! true stretches add up to the open elements at each boundary, and a cut moves back out of any that the query holds.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::io::{self, Read};
+use std::io;
+use std::io::Read;
 
-use twigdex_reader::range::{self, Advance, Part, Plain, Skim, Tag};
+use twigdex_base::sorted::codec::{put_bytes, take_bytes};
+use twigdex_base::{Progress, Result};
+use twigdex_reader::range;
+use twigdex_reader::range::{Advance, Part, Plain, Skim, Tag};
+use twigdex_scan::outermost_held;
 
 use super::File;
 use super::message::{put_counts, take_counts};
-use crate::scan::outermost_held;
-use crate::sorted::codec::{put_bytes, take_bytes};
-use crate::{Options, Progress, Query, Result};
+use crate::{Options, Query};
 
 /// How much is looked at to tell a file's kind, and to guess at a start tag.
 const WINDOW: u64 = 64 << 10;
@@ -125,8 +128,8 @@ pub(super) struct Ranges {
 impl Ranges {
     /// None if the file can only be read whole.
     pub(super) fn new(file: &File, stride: u64, options: &Options) -> Result<Option<Ranges>> {
-        let progress = &options.progress;
-        let Some(plain) = Plain::of(&file.read(0, WINDOW, progress)?, &file.name, &options.reader) else {
+        let progress = &options.settings.progress;
+        let Some(plain) = Plain::of(&file.read(0, WINDOW, progress)?, &file.name, &options.settings.reader) else {
             return Ok(None);
         };
         let before_root = range::skim(file.reader(plain.mark, progress), plain.mark, 0, u64::MAX, plain.is_utf8);
@@ -207,7 +210,7 @@ impl Ranges {
             return Some(0);
         }
         let head = [&self.prolog[..], &spelled(&self.open)].concat();
-        let (mut splitter, mut joiner) = bare(file, head).open(&query.options.reader).ok()?;
+        let (mut splitter, mut joiner) = bare(file, head).open(&query.options.settings.reader).ok()?;
         let chunk = joiner.join(splitter.next_block().ok()??.tokenize()).ok()?;
         (chunk.left_open().len() == self.open.len()).then_some(())?;
         let names = chunk.left_open().iter().map(|&start| chunk.name(chunk.events()[start as usize].name()));

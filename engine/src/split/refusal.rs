@@ -1,7 +1,7 @@
 //! Tells why a query cannot be answered split by split.
 
 use twigdex_planner::logical::{Flow, LogicalPlan};
-use twigdex_planner::syntax::{Body, Expr, ExprKind, Function, Level, Module};
+use twigdex_syntax::{Body, Expr, ExprKind, Function, Level, Module};
 
 pub(super) fn reason(logical: &LogicalPlan) -> Option<&'static str> {
     Some(match &logical.module.body {

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use twigdex_base::Notes;
+use twigdex_base::sorted::codec::{put_bytes, put_count, take_bytes, take_count};
+
 use super::message::{put_list, take_list};
-use crate::notes::Notes;
 use crate::run::Session;
-use crate::sorted::codec::{put_bytes, put_count, take_bytes, take_count};
 
 /// `has_read` tells whether the step has seen any input, and so any names.
 pub(super) fn of(session: &Session<'_>, has_read: bool) -> Vec<u8> {

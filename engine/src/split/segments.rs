@@ -2,12 +2,11 @@
 
 use std::ops::{ControlFlow, Range};
 
+use twigdex_base::Result;
 use twigdex_labeling::{Axis, NodeKind};
 use twigdex_planner::projection::Projection;
+use twigdex_scan::outermost_held;
 use twigdex_store::{Forest, Node, SegmentBuilder};
-
-use crate::Result;
-use crate::scan::outermost_held;
 
 /// The document and the elements that are open where a segment begins.
 fn ancestors(forest: &Forest, segment: usize) -> Result<Vec<Node>> {

@@ -3,14 +3,14 @@
 use std::io;
 use std::path::Path;
 
+use twigdex_base::{Error, ErrorKind, Item, Notes, Record, Result, Schema, Sink};
+use twigdex_scan::Inputs;
 use twigdex_store::{Forest, IndexWriter, ViewAnswer, ViewDefinition};
 
 use super::definition;
-use crate::api::Inputs;
+use crate::Options;
 use crate::exec::view_answer;
-use crate::notes::Notes;
 use crate::run::Session;
-use crate::{Error, ErrorKind, Item, Options, Record, Result, Schema, Sink};
 
 /// Gives every segment the answers that it lacks. Returns what the paths had to say as queries on those segments.
 pub(crate) fn refresh(writer: &mut IndexWriter, options: &Options) -> Result<Vec<String>> {
@@ -55,7 +55,7 @@ fn evaluate(view: &ViewDefinition, forest: &Forest, options: &Options) -> Result
     let (query, mut rows) = (definition::query(view, options)?, Rows(vec![Vec::new(); forest.segment_count()]));
     let run =
         |session: &Session<'_>| session.run(Inputs::Stored(forest.clone()), &mut rows).map(|()| session.warnings());
-    let warnings = options.own_limits.with_stack(|| Session::with(&query, run))?;
+    let warnings = options.settings.own_limits.with_stack(|| Session::with(&query, run))?;
     let answers = rows.0.into_iter().enumerate().map(|(number, rows)| view_answer(rows, forest.segment(number)?));
     Ok((answers.collect::<Result<_>>()?, warnings))
 }
@@ -73,7 +73,7 @@ impl Sink for Rows {
     }
 
     fn item(&mut self, item: Item<'_>) -> io::Result<()> {
-        let place = item.item.as_input().and_then(|node| Some((node.segment(), node.row()?)));
+        let place = item.0.node().and_then(|node| Some((node.segment(), node.row()?)));
         let (segment, row) = place.expect("a view's nodes are elements or attributes of the input");
         self.0[segment].push(row);
         Ok(())

@@ -1,11 +1,12 @@
 //! From a name, a path and options to what an index stores of a view, and back.
 
+use twigdex_base::{Error, ErrorKind, Result};
 use twigdex_planner::strategy::{Preferences, Strategy};
-use twigdex_planner::syntax::{self, Dialect, StaticContext};
 use twigdex_planner::view::{StoredView, ViewPath};
 use twigdex_store::{Forest, ViewDefinition};
+use twigdex_syntax::{Dialect, StaticContext};
 
-use crate::{Error, ErrorKind, Options, Query, Result};
+use crate::{Options, Query};
 
 /// A dialect's place in this list is its number in the index file.
 const DIALECTS: [Dialect; 3] = [Dialect::Default, Dialect::Strict, Dialect::XPath1];
@@ -33,7 +34,8 @@ pub(super) fn dialect(view: &ViewDefinition) -> Result<Dialect> {
 
 fn parse(view: &ViewDefinition) -> Result<ViewPath> {
     let context = StaticContext { dialect: dialect(view)?, namespaces: view.namespaces.clone(), ..Default::default() };
-    let module = syntax::parse(&view.path, &context).map_err(|error| Error::from(error).in_query(&view.path))?;
+    let module =
+        twigdex_syntax::parse(&view.path, &context).map_err(|error| Error::from(error).in_query(&view.path))?;
     ViewPath::new(&module)
         .map_err(|unfit| Error::new(ErrorKind::Query, unfit.message).at(unfit.span).in_query(&view.path))
 }

@@ -23,13 +23,14 @@ mod definition;
 
 use std::path::Path;
 
-use twigdex_planner::syntax::{Dialect, nearest};
+use twigdex_base::{Error, ErrorKind, Notes, Result};
 use twigdex_store::{Forest, IndexWriter, StoreError, ViewDefinition};
+use twigdex_syntax::{Dialect, nearest};
+
+use crate::{Options, Report};
 
 pub(crate) use self::answers::{adopt, refresh, verify};
 pub(crate) use self::definition::for_planner;
-use crate::notes::Notes;
-use crate::{Error, ErrorKind, Options, Report, Result};
 
 /// A view of an index.
 #[derive(Clone, Debug)]

@@ -1,8 +1,9 @@
 //! The records that a wrapper is learned from.
 
+use twigdex_base::Result;
+
 use super::sheet::collapse;
 use super::{counted, mistake};
-use crate::Result;
 
 /// Records as they read on a page. White space in a value is collapsed.
 #[derive(Clone, Debug)]

@@ -29,14 +29,17 @@ mod spell;
 use std::fmt;
 use std::ops::ControlFlow;
 
+use twigdex_base::{Error, ErrorKind, Record, Result, Schema, Sink};
+use twigdex_scan::Input;
 use twigdex_wrapper::Pattern;
+
+use self::pages::Pages;
+use crate::api::Collector;
+use crate::{Answer, Options, Report};
 
 pub use self::examples::Examples;
 pub use self::learn::Learned;
-use self::pages::Pages;
 pub(crate) use self::source::Extraction;
-use crate::api::Collector;
-use crate::{Answer, Error, ErrorKind, Input, Options, Record, Report, Result, Schema, Sink};
 
 /// A pattern that finds records in pages. `Display` gives the text of its file.
 #[derive(Clone, Debug)]
@@ -85,7 +88,7 @@ impl Wrapper {
         sink.schema(&self.schema()).map_err(Error::output)?;
         let warnings = Pages::new(options).records(self, inputs, |_, records| {
             for values in records {
-                options.progress.check()?;
+                options.settings.progress.check()?;
                 sink.record(Record { values, levels: Vec::new() }).map_err(Error::output)?;
             }
             Ok(ControlFlow::Continue(()))

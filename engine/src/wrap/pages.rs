@@ -3,17 +3,15 @@
 use std::borrow::Cow;
 use std::ops::ControlFlow;
 
+use twigdex_base::{Notes, Result, Value, parallel};
 use twigdex_planner::projection::Projection;
 use twigdex_reader::Html;
+use twigdex_scan::{Input, Inputs, Purpose, Scan};
 use twigdex_store::{Forest, Node};
 
 use super::sheet::Sheet;
 use super::{Wrapper, counted, mistake};
-use crate::api::Inputs;
-use crate::notes::Notes;
-use crate::run::Budget;
-use crate::scan::{Purpose, Scan};
-use crate::{Input, Options, Result, Value, parallel};
+use crate::Options;
 
 /// How many pages without records are named.
 const MOST_NAMED: usize = 20;
@@ -35,7 +33,7 @@ impl Pages {
     /// Pages are what a wrapper is for, so they are read even where XML stands beside them.
     pub(super) fn new(options: &Options) -> Pages {
         let mut options = options.clone();
-        options.reader = options.reader.html(Html::Wanted);
+        options.settings.reader = options.settings.reader.html(Html::Wanted);
         Pages { options, notes: Notes::default() }
     }
 
@@ -46,20 +44,20 @@ impl Pages {
         work: impl Fn(Sheet, &(Forest, Node)) -> T + Sync,
         mut take: impl FnMut(T) -> Flow + Send,
     ) -> Result<Vec<String>> {
-        let (options, inputs) = (&self.options, Inputs::open(inputs, &self.options)?);
+        let (options, inputs) = (&self.options, Inputs::open(inputs, &self.options.settings)?);
         if let Inputs::None = inputs {
             return Err(mistake("there is no input: name a page, or pipe one in"));
         }
-        let (whole, budget) = (Projection::whole_documents(), Budget::of(options));
+        let (whole, budget) = (Projection::whole_documents(), options.settings.budget());
         let scan = Scan {
             projection: Cow::Borrowed(&whole),
             purpose: Purpose::Runs,
-            piece_bytes: options.chunk_bytes / 2,
+            piece_bytes: options.settings.chunk_bytes / 2,
             budget: Some(&budget),
-            ..Scan::of_everything(options, &self.notes)
+            ..Scan::of_everything(&options.settings, &self.notes)
         };
         let one = |forest: &Forest, document: Node| {
-            options.progress.check()?;
+            options.settings.progress.check()?;
             let document = (forest.clone(), document);
             Ok(work(Sheet::new(std::slice::from_ref(&document))?, &document))
         };

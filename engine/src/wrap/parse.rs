@@ -1,10 +1,10 @@
 //! Reads the text of a wrapper's file.
 
+use twigdex_base::Result;
 use twigdex_wrapper::{Condition, Field, Hop, Link, Move, Part, Pattern, Vertex, is_blank};
 
 use super::mistake;
 use super::spell::{HEADING, MOVES, VERSION, is_in_word};
-use crate::Result;
 
 /// Exporting recurses on both.
 const MOST_VERTICES: usize = 500;

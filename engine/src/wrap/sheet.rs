@@ -3,11 +3,10 @@
 use std::ops::{ControlFlow, Range};
 
 use hashbrown::HashMap;
+use twigdex_base::{Error, ErrorKind, Result, Value};
 use twigdex_labeling::{Axis, NodeKind, Tag, TreeEvent};
 use twigdex_store::{Forest, Node};
 use twigdex_wrapper::{Content, Page, is_blank};
-
-use crate::{Error, ErrorKind, Result, Value};
 
 const NO_PARENT: u32 = u32::MAX;
 

@@ -1,20 +1,22 @@
 //! Puts a wrapper between a query and its inputs: each page gives way to a document of its records.
 
-use std::io::{self, BufWriter, Read, Seek, Write};
+use std::io;
+use std::io::{BufWriter, Read, Seek, Write};
 use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Instant;
 
 use parking_lot::Mutex;
 use tempfile::SpooledTempFile;
+use twigdex_base::{Error, ErrorKind, Result, Value};
 use twigdex_reader::{Source, Sources};
+use twigdex_scan::{Input, Inputs, Opened};
 use twigdex_wrapper::Pattern;
 
 use super::Wrapper;
 use super::pages::Pages;
-use crate::api::{Inputs, Opened};
 use crate::plain::is_ncname;
-use crate::{Actual, Error, ErrorKind, Explanation, Input, Operator, Options, Result, Value};
+use crate::{Actual, Explanation, Operator, Options};
 
 /// What a wrapper did for a query, if it has one.
 #[derive(Default)]
@@ -43,13 +45,13 @@ impl Extraction {
         let failed =
             |error| Error::new(ErrorKind::Run, format!("cannot keep the records in a temporary file: {error}"));
         let (start, names) = (Instant::now(), element_names(&wrapper.pattern));
-        let mut spool = BufWriter::new(SpooledTempFile::new(options.memory_budget() / 8));
+        let mut spool = BufWriter::new(SpooledTempFile::new(options.settings.memory_budget() / 8));
         let (mut documents, mut rows) = (Vec::new(), 0);
         let warnings = Pages::new(options).records(wrapper, inputs, |source, records| {
             let mut length = 0;
             let elements = records.map(|values| element(&names, &values)).inspect(|_| rows += 1);
             for xml in ["<records>".to_owned()].into_iter().chain(elements).chain(["</records>".to_owned()]) {
-                options.progress.check()?;
+                options.settings.progress.check()?;
                 spool.write_all(xml.as_bytes()).map_err(failed)?;
                 length += xml.len() as u64;
             }

@@ -1,9 +1,9 @@
 //! Steps to children and to adjacent siblings, with such predicates, as one pattern for the wrapper matcher.
 
 use twigdex_labeling::{Axis, NodeKind};
+use twigdex_syntax::{NameTest, NodeTest};
 
 use super::{Condition, PositionRange, Step};
-use crate::syntax::{NameTest, NodeTest};
 
 /// The matcher keeps a flag for each vertex and node, which this bounds.
 const MOST_VERTICES: usize = 16;

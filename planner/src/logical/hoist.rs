@@ -2,12 +2,13 @@
 
 use std::collections::BTreeSet;
 
+use twigdex_syntax::*;
+
 use super::inspect::distributes;
 use super::path::axis_step;
 use super::{Flow, Lowering, Members, Reduction, Selection, Task};
 use crate::rewrite::GroupBy;
 use crate::strategy::{Preferences, Strategy};
-use crate::syntax::*;
 
 pub(super) struct Hoister {
     pub(super) tasks: Vec<Task>,

@@ -1,6 +1,6 @@
 //! Which expressions a scan can answer run by run.
 
-use crate::syntax::*;
+use twigdex_syntax::*;
 
 /// Whether its nodes over a whole input are those over each run of a scan, one after another.
 pub(crate) fn distributes(expr: &Expr) -> bool {

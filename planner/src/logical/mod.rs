@@ -8,15 +8,17 @@ mod probe;
 mod twig;
 
 pub use self::chain::{Chain, ChainVertex, Tie};
+use twigdex_syntax::{Body, Expr, Module};
+
 use self::hoist::Hoister;
 pub use self::path::{Comparison, Condition, Field, Move, PositionRange, Positional, Selection, Step, Test};
 pub(crate) use self::path::{Lowering, comparison, inverse, is_steps};
 pub use self::probe::{Asks, Probe};
 pub use self::twig::Twig;
 use crate::projection::Projection;
-use crate::rewrite::{self, Join};
+use crate::rewrite;
+use crate::rewrite::Join;
 use crate::strategy::{Preferences, Strategy};
-use crate::syntax::{Body, Expr, Module};
 
 /// A query with the parts that have operators drawn out of it.
 #[derive(Clone, Debug)]

@@ -1,9 +1,9 @@
 //! Paths as steps on whole sets of nodes, with their predicates sorted by kind.
 
 use twigdex_labeling::{Axis, NodeKind};
+use twigdex_syntax::{AxisStep, CompareOp, CompareStyle, Expr, ExprKind, Function, Literal, NodeTest, Start};
 
 use super::Probe;
-use crate::syntax::{self, AxisStep, CompareOp, CompareStyle, Expr, ExprKind, Function, Literal, NodeTest, Start};
 
 /// A set of nodes: a start and the steps from it.
 #[derive(Clone, Debug)]
@@ -55,7 +55,7 @@ impl Move {
 
     /// Whether it asks for elements of one name.
     pub(crate) fn is_named(&self) -> bool {
-        matches!(&self.test, NodeTest::Kind(NodeKind::Element, name) if *name != syntax::NameTest::Any)
+        matches!(&self.test, NodeTest::Kind(NodeKind::Element, name) if *name != twigdex_syntax::NameTest::Any)
     }
 
     /// Whether all that it gives are elements.
@@ -209,8 +209,8 @@ impl Lowering {
         let count = written.predicates.iter().rposition(Expr::is_positional).map_or(0, |last| last + 1);
         let (leading, rest) = written.predicates.split_at(count);
         let positional = leading.split_last().map(|(last, before)| {
-            let step = syntax::Step::Axis(AxisStep { predicates: leading.to_vec(), ..written.clone() });
-            let kind = ExprKind::Path(syntax::Path { start: Start::Context, steps: vec![step] });
+            let step = twigdex_syntax::Step::Axis(AxisStep { predicates: leading.to_vec(), ..written.clone() });
+            let kind = ExprKind::Path(twigdex_syntax::Path { start: Start::Context, steps: vec![step] });
             let range = position_range(last).filter(|_| !before.iter().any(Expr::is_positional));
             Positional {
                 whole: Expr::new(kind, written.span),
@@ -259,8 +259,9 @@ impl Lowering {
             Start::Expr(start) if matches!(start.kind, ExprKind::ContextItem) => {}
             _ => return None,
         }
-        let is_dot =
-            |step: &&syntax::Step| matches!(step, syntax::Step::Expr(Expr { kind: ExprKind::ContextItem, .. }));
+        let is_dot = |step: &&twigdex_syntax::Step| {
+            matches!(step, twigdex_syntax::Step::Expr(Expr { kind: ExprKind::ContextItem, .. }))
+        };
         let steps = path.steps.iter().filter(|step| !is_dot(step)).map(axis_step).collect::<Option<Vec<_>>>()?;
         Some(self.steps(steps))
     }
@@ -271,8 +272,8 @@ pub(crate) fn is_steps(expr: &Expr) -> bool {
     matches!(&expr.kind, ExprKind::Path(path) if path.steps.last().and_then(axis_step).is_some())
 }
 
-pub(crate) fn axis_step(step: &syntax::Step) -> Option<&AxisStep> {
-    if let syntax::Step::Axis(step) = step { Some(step) } else { None }
+pub(crate) fn axis_step(step: &twigdex_syntax::Step) -> Option<&AxisStep> {
+    if let twigdex_syntax::Step::Axis(step) = step { Some(step) } else { None }
 }
 
 pub(crate) fn comparison(style: CompareStyle, op: CompareOp, constant: &Expr) -> Option<Comparison> {
@@ -320,7 +321,7 @@ fn position(expr: &Expr) -> Option<(bool, u32)> {
     match &expr.kind {
         ExprKind::Literal(Literal::Integer(digits)) => Some((false, digits.parse().ok().filter(|&k| k < 1 << 30)?)),
         ExprKind::Call(Function::Last, _) => Some((true, 1)),
-        ExprKind::Arithmetic(_, syntax::ArithmeticOp::Subtract, a, b) => match (position(a)?, position(b)?) {
+        ExprKind::Arithmetic(_, twigdex_syntax::ArithmeticOp::Subtract, a, b) => match (position(a)?, position(b)?) {
             ((true, 1), (false, k)) => Some((true, k + 1)),
             _ => None,
         },

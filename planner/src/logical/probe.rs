@@ -1,9 +1,9 @@
 //! Tests that are no plain path or comparison, but that a field's columns still decide for most nodes.
 
 use twigdex_labeling::{Axis, NodeKind};
+use twigdex_syntax::{CompareOp, CompareStyle, Expr, ExprKind, Function, Literal, NameTest, NodeTest};
 
 use super::path::{Comparison, Field, Lowering, Step, comparison};
-use crate::syntax::{CompareOp, CompareStyle, Expr, ExprKind, Function, Literal, NameTest, NodeTest};
 
 /// A question about a field. Where its columns do not settle it, the test is evaluated as it is written.
 #[derive(Clone, Debug)]

@@ -1,9 +1,9 @@
 //! Several steps and their structural predicates as one tree pattern.
 
 use twigdex_labeling::Axis;
+use twigdex_syntax::{Expr, NodeTest};
 
 use super::{Condition, Move, Step};
-use crate::syntax::{Expr, NodeTest};
 
 /// A tree of child, descendant and attribute moves that hangs from the contexts.
 #[derive(Clone, Debug)]

@@ -1,6 +1,7 @@
 //! Plans conditions: on columns, by value, as a join there and back, or node by node.
 
 use twigdex_labeling::Axis;
+use twigdex_syntax::{Expr, NodeTest};
 
 use super::turns::cannot_fail;
 use super::{Choice, Planner, Score, StepPlan, best};
@@ -8,7 +9,6 @@ use crate::estimate::Estimate;
 use crate::logical::{Comparison, Condition, Field, Move, Probe, Step, Test, inverse};
 use crate::strategy::cost::risk;
 use crate::strategy::{Form, Strategy, value};
-use crate::syntax::{Expr, NodeTest};
 
 pub(super) const NO_FIELD: &str = "it is no path up and then down without predicates";
 

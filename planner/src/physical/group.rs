@@ -1,6 +1,7 @@
 //! Plans grouping: where each key and argument comes from, and a strategy for each level and window.
 
 use twigdex_labeling::Axis;
+use twigdex_syntax::*;
 
 use super::filter::NO_FIELD;
 use super::sifting::{Sifting, conjuncts, needs_values};
@@ -8,7 +9,6 @@ use super::{Choice, Planner};
 use crate::estimate::{Estimate, UNKNOWN_SHARE};
 use crate::logical::{Field, Lowering, comparison};
 use crate::strategy::{FOR_LEVELS, FOR_WINDOWS, KeyFacts, LevelQuestion, Strategy, WindowQuestion};
-use crate::syntax::*;
 
 /// How a `group` query runs once it has its members.
 #[derive(Clone, Debug)]

@@ -1,11 +1,12 @@
 //! Chooses how each correlated subquery is joined.
 
+use twigdex_syntax::{Expr, ExprKind, Function, Literal, Path, Start};
+
 use super::{Choice, Planner};
 use crate::estimate::Estimate;
 use crate::logical::Lowering;
 use crate::rewrite::Join;
 use crate::strategy::{FOR_JOINS, JoinQuestion};
-use crate::syntax::{Expr, ExprKind, Function, Literal, Path, Start};
 
 /// The size of a sequence that the statistics say nothing of.
 const UNKNOWN: f64 = 1000.0;

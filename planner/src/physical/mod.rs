@@ -10,16 +10,18 @@ mod view;
 
 use std::cell::Cell;
 
+use twigdex_syntax::{Body, Expr, ExprKind, Function};
+
+use crate::estimate::Estimate;
+use crate::logical::{Field, LogicalPlan, Members, Task};
+use crate::statistics::Statistics;
+use crate::strategy::{Offer, Preferences, Strategy};
+
 pub use self::filter::{FilterPlan, TestMethod, TestPlan};
 pub use self::group::{Doom, GroupPlan, KeyPlan, LevelPlan, Operand, OperandSource, Pruning};
 pub use self::path::{PathPlan, StepPlan, StepWork};
 pub use self::sifting::Sifting;
 pub(crate) use self::turns::cannot_fail;
-use crate::estimate::Estimate;
-use crate::logical::{Field, LogicalPlan, Members, Task};
-use crate::statistics::Statistics;
-use crate::strategy::{Offer, Preferences, Strategy};
-use crate::syntax::{self, Body, Expr, ExprKind, Function};
 
 /// An operator's number in its plan, under which the engine counts its work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -165,13 +167,13 @@ impl<'a> Planner<'a> {
     fn respelling(&self, expr: &Expr) -> String {
         match &expr.kind {
             ExprKind::Path(path) if expr.span.end == 0 => {
-                let step = |step: &syntax::Step| match step {
-                    syntax::Step::Axis(step) => {
+                let step = |step: &twigdex_syntax::Step| match step {
+                    twigdex_syntax::Step::Axis(step) => {
                         step.predicates.iter().fold(format!("{}::{}", step.axis, step.test), |text, own| {
                             format!("{text}[{}]", self.respelling(own))
                         })
                     }
-                    syntax::Step::Expr(step) => self.respelling(step),
+                    twigdex_syntax::Step::Expr(step) => self.respelling(step),
                 };
                 path.steps.iter().map(step).collect::<Vec<_>>().join("/")
             }

@@ -1,13 +1,14 @@
 //! Plans the steps of a path: the cheapest way through them, with the changes of form between.
 
 use twigdex_labeling::NodeKind;
+use twigdex_syntax::{Expr, ExprKind, NodeTest};
 
 use super::filter::{Planned, Tested};
 use super::{Choice, FilterPlan, Planner, Score, best, turns};
 use crate::estimate::Estimate;
 use crate::logical::{Chain, Condition, Move, PositionRange, Selection, Step, Twig};
-use crate::strategy::{self, Form, Offer, Runs, StepOffer, StepQuestion, StepSizes, Strategy};
-use crate::syntax::{Expr, ExprKind, NodeTest};
+use crate::strategy;
+use crate::strategy::{Form, Offer, Runs, StepOffer, StepQuestion, StepSizes, Strategy};
 
 /// How a set of nodes is found.
 #[derive(Clone, Debug)]

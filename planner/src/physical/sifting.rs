@@ -1,6 +1,6 @@
 //! The clauses of a level that can drop its groups before they are sorted.
 
-use crate::syntax::{Cut, Expr, ExprKind, Level, OrderTerm};
+use twigdex_syntax::{Cut, Expr, ExprKind, Level, OrderTerm};
 
 /// The parts of a level's clauses that need nothing but running totals.
 #[derive(Debug)]

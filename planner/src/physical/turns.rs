@@ -1,10 +1,10 @@
 //! Other ways to write a path that find the same nodes. Each is planned too, and the cheapest wins.
 
 use twigdex_labeling::{Axis, NodeKind};
+use twigdex_syntax::{AxisStep, Dialect, Expr, ExprKind, Function, NameTest, NodeTest, Start};
 
 use crate::logical::{Condition, Move, Step, Test};
 use crate::strategy::Strategy;
-use crate::syntax::{self, AxisStep, Dialect, Expr, ExprKind, Function, NameTest, NodeTest, Start};
 
 /// The most steps that a path may have for its turns to be tried.
 const MOST_STEPS: usize = 12;
@@ -82,7 +82,8 @@ fn along(step: &Step, axis: Axis) -> Step {
 fn exists(step: Step) -> Condition {
     let predicates = step.conditions.iter().map(written).collect();
     let own = AxisStep { axis: step.to.axis, test: step.to.test.clone(), predicates, span: Default::default() };
-    let kind = ExprKind::Path(syntax::Path { start: Start::Context, steps: vec![syntax::Step::Axis(own)] });
+    let kind =
+        ExprKind::Path(twigdex_syntax::Path { start: Start::Context, steps: vec![twigdex_syntax::Step::Axis(own)] });
     Condition::Test(Box::new(Test {
         expr: Expr::new(kind, Default::default()),
         path: Some(vec![step]),
@@ -101,7 +102,7 @@ pub(super) fn as_path(steps: &[&Step], rest: &[usize]) -> Expr {
         let kept =
             step.conditions.iter().enumerate().filter(|(place, _)| number + 1 < steps.len() || !rest.contains(place));
         predicates.extend(kept.map(|(_, condition)| written(condition)));
-        syntax::Step::Axis(AxisStep {
+        twigdex_syntax::Step::Axis(AxisStep {
             axis: step.to.axis,
             test: step.to.test.clone(),
             predicates,
@@ -109,7 +110,7 @@ pub(super) fn as_path(steps: &[&Step], rest: &[usize]) -> Expr {
         })
     };
     let steps = steps.iter().enumerate().map(spell).collect();
-    Expr::new(ExprKind::Path(syntax::Path { start: Start::Context, steps }), Default::default())
+    Expr::new(ExprKind::Path(twigdex_syntax::Path { start: Start::Context, steps }), Default::default())
 }
 
 fn written(condition: &Condition) -> Expr {
@@ -120,7 +121,7 @@ fn written(condition: &Condition) -> Expr {
         // It may have stood inside `and`, where a number is no position.
         Condition::Test(test) => ExprKind::Call(Function::Boolean, vec![test.expr.clone()]),
     };
-    Expr { gives: syntax::Type::one(syntax::kinds::BOOLEAN), ..Expr::new(kind, Default::default()) }
+    Expr { gives: twigdex_syntax::Type::one(twigdex_syntax::kinds::BOOLEAN), ..Expr::new(kind, Default::default()) }
 }
 
 /// Whether a condition gives an answer for any node, so that it may be tested earlier than it is written.

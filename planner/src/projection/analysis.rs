@@ -3,9 +3,9 @@
 use std::collections::{BTreeSet, HashMap};
 
 use twigdex_labeling::{Axis, NodeKind};
+use twigdex_syntax::*;
 
 use super::{Keep, Pattern, Projection};
-use crate::syntax::*;
 
 /// Patterns that between them match every input node that an expression can give.
 type Places = BTreeSet<usize>;

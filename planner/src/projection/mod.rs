@@ -5,7 +5,7 @@
 
 mod analysis;
 
-use crate::syntax::{Module, NodeTest, Span};
+use twigdex_syntax::{Module, NodeTest, Span};
 
 /// How much of a matching node is needed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -3,10 +3,10 @@
 //! The operator is that of May and Moerkotte, "Main Memory Implementations for Binary Grouping".
 
 use twigdex_labeling::Axis;
+use twigdex_syntax::*;
 
 use super::{JoinTotal, Rewriter, Subquery, take, variable};
 use crate::strategy::Strategy;
-use crate::syntax::*;
 
 /// A join, and what each of its matches gives.
 struct Matches<'a> {

@@ -1,9 +1,10 @@
 //! XQuery's own `group by`, where its keys are fields of the nodes of one path. It counts as `unnest-group`: the
 //! groups are formed from columns, and no tuple is made for each node.
 
+use twigdex_syntax::{Clause, Expr, VarId};
+
 use super::subquery::field;
 use crate::logical::Field;
-use crate::syntax::{Clause, Expr, VarId};
 
 /// `for $x in SOURCE let $k := KEY ... group by $k, ...` at the start of a FLWOR.
 #[derive(Clone, Debug)]

@@ -15,10 +15,11 @@ mod unnest_join;
 
 pub use self::group_by::GroupBy;
 pub(crate) use self::push_where::push_where;
+use twigdex_syntax::*;
+
 use self::scope::{Depth, Scope};
 use crate::logical::Field;
 use crate::strategy::{Preferences, Strategy};
-use crate::syntax::*;
 
 /// A correlated subquery.
 #[derive(Clone, Debug)]

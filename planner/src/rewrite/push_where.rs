@@ -1,9 +1,10 @@
 //! `push-where`: `for $x in a where $x/p` becomes `for $x in a[p]`, which operators can take over.
 
+use twigdex_syntax::*;
+
 use super::take;
 use crate::logical::is_steps;
 use crate::strategy::{Preferences, Strategy};
-use crate::syntax::*;
 
 /// Returns whether anything changed.
 pub(crate) fn push_where(module: &mut Module, preferences: &Preferences) -> bool {

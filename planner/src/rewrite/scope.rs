@@ -1,7 +1,8 @@
 //! The loops around an expression, and which of them its value depends on.
 
+use twigdex_syntax::*;
+
 use super::{FocusPart, unnest_group};
-use crate::syntax::*;
 
 /// How many loops stand around something.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

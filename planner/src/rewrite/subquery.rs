@@ -1,12 +1,12 @@
 //! Brings a `for` and the conditions after it to the form of a join.
 
 use twigdex_labeling::NodeKind;
+use twigdex_syntax::*;
 
 use super::scope::{Depth, focus_part};
 use super::{FocusPart, Join, JoinKeys, Rewriter, for_clause, unnest_group, variable};
 use crate::logical::{Field, Lowering};
 use crate::strategy::Strategy;
-use crate::syntax::*;
 
 /// A `for`, and the `let` and `where` clauses that could run right after it.
 pub(super) struct Candidate<'a> {

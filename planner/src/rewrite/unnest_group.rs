@@ -3,8 +3,9 @@
 //! The idea is that of Paparizos and others, "Grouping in XML". The loop stays, so that groups keep its order and the
 //! empty ones are not lost; the search within it becomes a look-up in groups that are formed once.
 
+use twigdex_syntax::{CompareOp, Expr, ExprKind, Function};
+
 use super::scope::Scope;
-use crate::syntax::{CompareOp, Expr, ExprKind, Function};
 
 /// Whether its items are those of a `distinct-values`.
 pub(super) fn is_distinct(scope: &Scope, expr: &Expr) -> bool {

@@ -1,10 +1,11 @@
 //! `unnest-join`: the ways in which a correlated subquery is written. A `for` with a `where` and a predicate are joins,
 //! `some` and a comparison with a long sequence are semijoins, and `every` is an antijoin.
 
+use twigdex_syntax::*;
+
 use super::scope::Depth;
 use super::subquery::{Candidate, items_passing};
 use super::{Rewriter, take, variable};
-use crate::syntax::*;
 
 impl Rewriter<'_> {
     /// Makes a join the source of the `for` at `at`, and moves its conditions there.

@@ -1,7 +1,8 @@
 //! `join-hash`: a hash table of the inner keys. `!=` is the total less the equal part.
 
+use twigdex_syntax::CompareOp;
+
 use super::{JoinQuestion, Offer};
-use crate::syntax::CompareOp;
 
 pub(super) fn offer(join: &JoinQuestion) -> Offer<f64> {
     match join.op()? {

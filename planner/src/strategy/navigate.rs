@@ -1,8 +1,9 @@
 //! `navigate`: follows the node table from each context. It runs any step, so it never declines.
 
+use twigdex_syntax::NodeTest;
+
 use super::cost::risk;
 use super::{Form, Offer, Runs, StepOffer, StepQuestion};
-use crate::syntax::NodeTest;
 
 pub(super) fn offer(question: &StepQuestion<'_>) -> Offer<StepOffer> {
     let (StepQuestion { sizes, costs, .. }, to) = (question, &question.step.to);

@@ -1,12 +1,12 @@
 //! What a strategy is told, and what it answers.
 
 use twigdex_labeling::Axis;
+use twigdex_syntax::CompareOp;
 
 use super::Costs;
 use crate::estimate::Estimate;
 use crate::logical::{Chain, Step, Twig};
 use crate::statistics::Statistics;
-use crate::syntax::CompareOp;
 
 /// An answer, or the reason for declining.
 pub(crate) type Offer<T> = Result<T, &'static str>;

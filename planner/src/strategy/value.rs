@@ -1,10 +1,11 @@
 //! `value`: looks a comparison up in the value index, and tests only the contexts above what it finds.
 
+use twigdex_syntax::{CompareOp, NodeTest};
+
 use super::{Costs, Offer};
 use crate::estimate::Estimate;
 use crate::logical::{Comparison, Field};
 use crate::statistics::Statistics;
-use crate::syntax::{CompareOp, NodeTest};
 
 /// `targets` are the nodes that `field` leads to, and `exact` is the cost of testing every context.
 pub(crate) fn offer(

@@ -9,10 +9,12 @@ mod rewriting;
 mod tests;
 mod values;
 
+use twigdex_syntax::{Body, Dialect, Expr, ExprKind, Module, Span, Start};
+
 use self::pattern::{MOST_NODES, Pattern};
-pub(crate) use self::rewriting::{Rewriting, rewritings};
 use crate::logical::{Condition, Lowering, Step};
-use crate::syntax::{self, Body, Dialect, Expr, ExprKind, Module, Span, Start};
+
+pub(crate) use self::rewriting::{Rewriting, rewritings};
 
 /// A path that can be a view: it looks only downwards, within one document, and cannot fail on any data.
 #[derive(Clone, Debug)]
@@ -52,8 +54,8 @@ impl ViewPath {
             return Err(unfit(whole));
         }
         let axis_steps = path.steps.iter().map(|step| match step {
-            syntax::Step::Axis(step) => Ok(step),
-            syntax::Step::Expr(other) => Err(unfit(other.span)),
+            twigdex_syntax::Step::Axis(step) => Ok(step),
+            twigdex_syntax::Step::Expr(other) => Err(unfit(other.span)),
         });
         let written = axis_steps.collect::<Result<Vec<_>, _>>()?;
         let mut lowering = Lowering { fuse: true, fused: false };
@@ -77,7 +79,7 @@ impl ViewPath {
 }
 
 /// The part of a step that no pattern can say.
-fn misfit(step: &syntax::AxisStep, lowering: &mut Lowering, dialect: Dialect) -> Option<Span> {
+fn misfit(step: &twigdex_syntax::AxisStep, lowering: &mut Lowering, dialect: Dialect) -> Option<Span> {
     let bare = Step::bare(step.axis, step.test.clone());
     if pattern::edge(&bare).is_none() && !pattern::is_any_below(&bare) {
         return Some(step.span);

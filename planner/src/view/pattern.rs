@@ -4,10 +4,10 @@ use petgraph::Direction;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 use twigdex_labeling::{Axis, NodeKind};
+use twigdex_syntax::{Dialect, NameTest, NodeTest};
 
 use super::values::Constraint;
 use crate::logical::{Condition, Step};
-use crate::syntax::{Dialect, NameTest, NodeTest};
 
 /// Past this size a pattern leaves the rest out, which bounds the time and the stack of a proof.
 pub(super) const MOST_NODES: usize = 64;

@@ -5,13 +5,13 @@
 
 use petgraph::graph::NodeIndex;
 use twigdex_labeling::Axis;
+use twigdex_syntax::{Dialect, NodeTest};
 
 use super::ViewPath;
 use super::containment::maps;
 use super::pattern::{Edge, Pattern, test_implies};
 use crate::logical::{Condition, Step};
 use crate::physical::cannot_fail;
-use crate::syntax::{Dialect, NodeTest};
 
 /// The nodes of a view that `before` also finds, filtered by `conditions`, and then the steps `after`.
 #[derive(Debug)]

@@ -2,8 +2,9 @@
 
 use std::cmp::Ordering;
 
+use twigdex_syntax::{CompareOp, CompareStyle, Dialect, xpath1_number};
+
 use crate::logical::Comparison;
-use crate::syntax::{CompareOp, CompareStyle, Dialect, xpath1_number};
 
 /// What a node's value must satisfy.
 #[derive(Clone, Debug)]

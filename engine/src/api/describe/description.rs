@@ -1,6 +1,6 @@
 //! What `describe` gives.
 
-use crate::Value;
+use twigdex_base::Value;
 
 /// What some inputs hold.
 #[derive(Clone, Debug)]

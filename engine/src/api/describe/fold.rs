@@ -5,10 +5,11 @@
 
 use std::collections::{HashMap, HashSet};
 
+use twigdex_base::Result;
+
 use super::shelf::Shelf;
 use super::tree::{Fold, PathTree};
 use super::values::Values;
-use crate::Result;
 
 pub(super) struct Folded {
     pub(super) tree: PathTree,

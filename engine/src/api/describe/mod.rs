@@ -10,21 +10,20 @@ mod values;
 
 use std::ops::ControlFlow;
 
+use twigdex_base::{Notes, Result};
+use twigdex_scan::limits::Census;
+use twigdex_scan::{Input, Inputs, Scan};
 use twigdex_store::Forest;
 
-pub use self::description::{Description, PathDescription};
 use self::fold::Folded;
 use self::shelf::Shelf;
 use self::survey::Survey;
 use self::tree::{Fold, PathTree};
 use self::values::Values;
-use super::Inputs;
 use super::index::fit_to_memory;
-use crate::limits::Census;
-use crate::notes::Notes;
-use crate::run::Budget;
-use crate::scan::Scan;
-use crate::{Input, Options, Result};
+use crate::Options;
+
+pub use self::description::{Description, PathDescription};
 
 /// Reads all of `inputs`, and describes each of their paths. The description is in memory, whatever the budget.
 ///
@@ -124,18 +123,18 @@ fn gather(
     notes: &Notes,
     names_only: bool,
 ) -> Result<(PathTree, Shelf)> {
-    let budget = Budget::of(options);
-    let (mut survey, mut census) = (Survey::new(&budget, names_only), Census::new(options.own_limits));
+    let budget = options.settings.budget();
+    let (mut survey, mut census) = (Survey::new(&budget, names_only), Census::new(options.settings.own_limits));
     let add = |forest: Forest| {
         for number in 0..forest.segment_count() {
-            options.progress.check()?;
+            options.settings.progress.check()?;
             census.count_paths(forest.segment(number)?)?;
             survey.add(forest.segment(number)?)?;
         }
         Ok(ControlFlow::Continue(()))
     };
     let (piece_bytes, threads) = fit_to_memory(options, false);
-    let scan = Scan { piece_bytes, threads, ..Scan::of_everything(options, notes) };
-    let scanned = scan.run(Inputs::open(inputs, options)?, |_, forest| Ok(forest), add);
+    let scan = Scan { piece_bytes, threads, ..Scan::of_everything(&options.settings, notes) };
+    let scanned = scan.run(Inputs::open(inputs, &options.settings)?, |_, forest| Ok(forest), add);
     scanned.and_then(|_| survey.finish()).map_err(|error| error.with_warnings(notes.take()))
 }

@@ -3,12 +3,11 @@
 use std::borrow::Cow;
 
 use foldhash::HashMap;
+use twigdex_base::scratch::{BLOCK, Tape};
+use twigdex_base::sorted::Sorter;
+use twigdex_base::{Budget, Result};
 
 use super::values::{Counted, Values};
-use crate::Result;
-use crate::run::Budget;
-use crate::scratch::{BLOCK, Tape};
-use crate::sorted::Sorter;
 
 /// Takes the values of paths, segment by segment.
 ///

@@ -1,12 +1,13 @@
 //! Writes queries that suit an input: it picks the element that looks most like a record, then a key and a number of it.
 
-use twigdex_planner::syntax::Dialect;
+use twigdex_base::{Decimal, Result};
+use twigdex_syntax::Dialect;
 
 use super::fold::Folded;
 use super::shelf::Shelf;
 use super::tree::{Fold, Path, PathTree};
 use super::values::Values;
-use crate::{Decimal, Options, Query, Result};
+use crate::{Options, Query};
 
 const COLUMNS: usize = 5;
 /// A key is the better, the closer it comes to making this many groups.

@@ -2,14 +2,13 @@
 
 use std::collections::HashSet;
 
+use twigdex_base::{Budget, Result};
 use twigdex_labeling::NodeKind;
 use twigdex_store::{Number, PathId, Segment};
 
 use super::shelf::{Shelf, Stock};
 use super::tree::PathTree;
 use super::values::Counter;
-use crate::Result;
-use crate::run::Budget;
 
 /// The paths of all segments so far.
 pub(super) struct Survey<'b> {

@@ -8,12 +8,12 @@ use std::hash::BuildHasher;
 
 use foldhash::HashMap;
 use foldhash::quality::FixedState;
+use twigdex_base::sorted::codec::{put_bytes, put_count, put_decimal, take_bytes, take_count, take_decimal};
+use twigdex_base::value::trim;
+use twigdex_base::{Decimal, Result, Value};
 use twigdex_store::{Number, PathId, Segment};
 
 use super::description::PathDescription;
-use crate::sorted::codec::{put_bytes, put_count, put_decimal, take_bytes, take_count, take_decimal};
-use crate::value::trim;
-use crate::{Decimal, Result, Value};
 
 const SAMPLES: usize = 3;
 const COMMONEST: usize = 5;

@@ -1,14 +1,14 @@
 //! The parts of dates, times and durations, and the clock.
 
-use twigdex_planner::syntax::{ArithmeticOp, AtomicType, Function};
+use twigdex_base::Result;
+use twigdex_base::value::Decimal;
+use twigdex_base::value::time::{Duration, from_calendar};
+use twigdex_syntax::{ArithmeticOp, AtomicType, Function};
 
 use super::Call;
-use crate::Result;
 use crate::plain::Sequence;
 use crate::plain::arithmetic::calculate;
 use crate::plain::atom::Atom;
-use crate::value::Decimal;
-use crate::value::time::{Duration, from_calendar};
 
 pub(super) fn part_of_date(call: &mut Call<'_, '_>) -> Result<Sequence> {
     part(call, AtomicType::Date)

@@ -9,15 +9,15 @@ mod strings;
 
 use std::sync::Arc;
 
-use twigdex_planner::syntax::{AtomicType, Dialect, Expr, Function};
+use twigdex_base::value::{Decimal, Rounding};
+use twigdex_base::{Error, Result};
+use twigdex_syntax::{AtomicType, Dialect, Expr, Function};
 
 use super::atom::Atom;
 use super::evaluator::{Focus, at_most_one};
 use super::node::NodeRef;
 use super::path::Want;
 use super::{Evaluator, Item, Sequence, fail, quoted};
-use crate::value::{Decimal, Rounding};
-use crate::{Error, Result};
 
 pub(super) use strings::normalize_space;
 

@@ -3,19 +3,19 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use twigdex_base::Result;
+use twigdex_base::value::trim;
 use twigdex_labeling::{Axis, NodeKind};
-use twigdex_planner::syntax::{AtomicType, Function, QName};
+use twigdex_syntax::{AtomicType, Function, QName};
 
 use super::strings::words;
 use super::{Call, text_result};
-use crate::Result;
 use crate::plain::atom::Atom;
 use crate::plain::evaluator::Focus;
 use crate::plain::namespaces::{XML, is_ncname, split_name};
 use crate::plain::node::{NodeRef, Trees};
 use crate::plain::path::{require_nodes, sort_nodes};
 use crate::plain::{Item, Sequence, fail, quoted};
-use crate::value::trim;
 
 pub(super) fn name(call: &mut Call<'_, '_>) -> Result<Sequence> {
     let node = call.node(0)?;

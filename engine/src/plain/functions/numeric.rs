@@ -2,16 +2,16 @@
 
 use std::cmp::Ordering;
 
-use twigdex_planner::syntax::{ArithmeticOp, AtomicType, Function};
+use twigdex_base::Result;
+use twigdex_base::value::{Decimal, Rounding, trim};
+use twigdex_syntax::{ArithmeticOp, AtomicType, Function};
 
 use super::Call;
-use crate::Result;
 use crate::plain::arithmetic::calculate;
 use crate::plain::atom::{Atom, Promoted};
 use crate::plain::cast::{cast_atom, parse_float};
 use crate::plain::compare::try_order;
 use crate::plain::{Item, Sequence, fail};
-use crate::value::{Decimal, Rounding, trim};
 
 pub(super) fn abs(call: &mut Call<'_, '_>) -> Result<Sequence> {
     let size = |atom| match atom {

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use twigdex_base::Result;
+
 use super::strings::words;
 use super::{Call, text_result};
-use crate::Result;
 use crate::plain::atom::Atom;
 use crate::plain::output::append;
 use crate::plain::regex::{Pattern, too_hard};

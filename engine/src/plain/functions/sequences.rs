@@ -1,9 +1,9 @@
 //! Functions on whole sequences and on the focus, with `error` and `trace`.
 
-use twigdex_planner::syntax::{AtomicType, Function};
+use twigdex_base::Result;
+use twigdex_syntax::{AtomicType, Function};
 
 use super::Call;
-use crate::Result;
 use crate::plain::atom::Atom;
 use crate::plain::equality::{classify, equal};
 use crate::plain::evaluator::Focus;

@@ -2,15 +2,15 @@
 
 use std::fmt::Write;
 
-use twigdex_planner::syntax::{AtomicType, Function};
+use twigdex_base::Result;
+use twigdex_base::value::{is_space, trim};
+use twigdex_syntax::{AtomicType, Function};
 use unicode_normalization::UnicodeNormalization;
 
 use super::{Call, text_result};
-use crate::Result;
 use crate::plain::atom::Atom;
 use crate::plain::output::append;
 use crate::plain::{Sequence, fail, quoted};
-use crate::value::{is_space, trim};
 
 /// The runs of text between XML white space.
 pub(super) fn words(text: &str) -> impl Iterator<Item = &str> {

@@ -9,13 +9,16 @@ mod study;
 
 use std::ops::ControlFlow;
 
+use twigdex_base::{Error, ErrorKind, Record, Result};
+use twigdex_scan::Input;
+
 use self::guess::Guess;
 use self::study::Study;
 use super::examples::shown;
 use super::pages::Pages;
 use super::sheet::Sheet;
 use super::{Examples, Wrapper, mistake};
-use crate::{Collection, Error, ErrorKind, Input, Options, Record, Result};
+use crate::{Collection, Options};
 
 /// How many records [`Learned`] shows.
 const FIRST: usize = 5;
@@ -67,7 +70,7 @@ fn generalise(sheet: &Sheet, examples: &Examples, options: &Options) -> Result<(
     let study = Study::new(sheet, examples);
     let (mut best, mut stuck) = (None::<Guess>, None);
     for (key, spots) in study.keyings() {
-        options.progress.check()?;
+        options.settings.progress.check()?;
         match Guess::new(&study, key, &spots) {
             Ok(guess) if best.as_ref().is_none_or(|best| guess.rank < best.rank) => best = Some(guess),
             Ok(_) => {}

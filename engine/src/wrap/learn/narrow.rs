@@ -3,16 +3,15 @@
 use std::cmp::Reverse;
 
 use hashbrown::HashSet;
+use twigdex_base::{Error, ErrorKind, Result};
 use twigdex_wrapper::{Condition, Hop};
 
 use super::features::{Trust, not};
 use super::guess::Guess;
 use super::search::occurrences;
 use super::study::Study;
-use crate::wrap::counted;
 use crate::wrap::examples::shown;
-use crate::wrap::spell;
-use crate::{Error, ErrorKind, Result};
+use crate::wrap::{counted, spell};
 
 type Nodes = Vec<Option<u32>>;
 

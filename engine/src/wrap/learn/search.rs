@@ -2,15 +2,16 @@
 
 use std::ops::ControlFlow;
 
+use twigdex_base::{Error, ErrorKind, Result};
 use twigdex_labeling::NodeKind;
 use twigdex_wrapper::{Condition, Content, Page, is_blank};
 use unicode_normalization::UnicodeNormalization;
 
+use crate::Collection;
 use crate::wrap::Examples;
 use crate::wrap::examples::{brief, shown};
 use crate::wrap::pages::Pages;
 use crate::wrap::sheet::Sheet;
-use crate::{Collection, Error, ErrorKind, Result};
 
 /// How many of the pages that hold an example are studied.
 const PAGES_EACH: usize = 3;
