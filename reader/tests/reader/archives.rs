@@ -153,6 +153,8 @@ fn seven_zip_solid_or_not_whole_or_damaged() {
             seven_zip(&[("z.xml", xml.as_bytes()), ("read.me", b"words"), ("d/b.xml", b"<b/>")], is_solid);
         assert_eq!(piped(&archive, &options).unwrap(), [format!("in/z.xml {trace}"), "in/d/b.xml (b)".into()]);
         refused(piped(&archive[..archive.len() / 2], &options), &["7z", "truncated"]);
+        let unfinished = [&archive[..8], &[0; 24], &archive[32..]].concat();
+        refused(piped(&unfinished, &options), &["7z", "truncated"]);
         archive[900] ^= 0x55;
         refused(piped(&archive, &options), &["the 7z data is damaged"]);
     }

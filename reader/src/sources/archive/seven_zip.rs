@@ -1,6 +1,7 @@
 //! The members of a 7z archive, in the order stored. Each block of members is unpacked as a stream, on another thread.
 
-use std::io::{self, BufReader};
+use std::io::{self, BufReader, Read};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use sevenz_rust2::{Archive, BlockDecoder, Error, Password};
@@ -35,8 +36,7 @@ pub(super) fn members(mut candidate: Candidate, progress: &Progress) -> Result<M
     let failed = |error| Problem::io(&error);
     let (file, progress, failure) = Shared::whole(&mut candidate, progress).map_err(failed)?;
     failure.map_or(Ok(()), Err).map_err(failed)?;
-    let mut archive =
-        Archive::read(&mut BufReader::new(file.clone()), &Password::empty()).map_err(worded).map_err(failed)?;
+    let mut archive = directory(&file).map_err(failed)?;
     let Candidate { gauge, wanted, .. } = candidate;
     let is_wanted = move |name: &str| wanted.as_ref().is_none_or(|wanted| wanted.of(name).is_some());
     let empty = archive.files.iter().filter(|file| !(file.has_stream || file.is_directory || file.is_anti_item));
@@ -54,6 +54,18 @@ pub(super) fn members(mut candidate: Candidate, progress: &Progress) -> Result<M
         })
     });
     Ok(Box::new(packed.chain(empty).map(Ok)))
+}
+
+fn directory(file: &Shared) -> io::Result<Archive> {
+    // An archive that was never finished has zeros for the place of its directory. The decoder would guess at one.
+    let mut place = [0; 24];
+    if file.at(8).read_exact(&mut place).is_err() || place == [0; 24] {
+        return Err(worded(io::Error::from(io::ErrorKind::UnexpectedEof).into()));
+    }
+    // The decoder trusts a directory that has the right checksum.
+    catch_unwind(AssertUnwindSafe(|| Archive::read(&mut BufReader::new(file.clone()), &Password::empty())))
+        .map_err(|_| explain(io::Error::other("its directory contradicts itself"), "7z"))?
+        .map_err(worded)
 }
 
 /// Gives the names and sizes of each block's files, and leaves no other entries in the archive: the decoder would count
