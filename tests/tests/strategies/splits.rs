@@ -186,6 +186,25 @@ fn a_lenient_reading_is_cut_between_roots_and_may_be_cut_off() {
 }
 
 #[test]
+fn repairs_and_line_ends_do_not_depend_on_the_cuts() {
+    let query = "group //v return (list(.))";
+    let late =
+        b"<!-- c --><?xml version='1.0' encoding='cp850'?><m><v>\x82</v><v>&#xD83D;&#xDE00;</v></m>x<m><v>3</v></m>y";
+    assert!(agree_at_every_size(query, late, &Options::new().lenient()).0 > 1);
+    let newer = "<?xml version='1.1'?><m><v\u{85}>&#1;</v><v>\u{2028}2</v></m>";
+    assert_eq!(agree_at_every_size(query, newer.as_bytes(), &Options::new()).0, 1);
+}
+
+#[test]
+fn a_skipped_file_adds_nothing_to_a_job() {
+    let (query, good) = ("group //v return (sum(.))", "<m><v>1</v><v>2</v></m>");
+    let files = [file("bad.xml", "<m><v>10</v><v>20</v></n>"), file("good.xml", good)];
+    let found = run(&job(query, &Options::new().skip_bad_files()), &files, 5, 2, false).unwrap();
+    assert_eq!(found.records, whole(query, good.as_bytes(), &Options::new()).unwrap().records());
+    assert!(found.warnings[0].starts_with("skipped bad.xml:1:"), "{:?}", found.warnings);
+}
+
+#[test]
 fn a_fault_is_reported_at_its_place_in_the_file() {
     let (query, options) = ("group //m return (sum(.))", Options::new());
     let faults = [
