@@ -43,7 +43,9 @@ fn parse(view: &ViewDefinition) -> Result<ViewPath> {
 /// The query that gives a view's nodes without any view. Of `options` it takes only how work is done.
 pub(super) fn query(view: &ViewDefinition, options: &Options) -> Result<Query> {
     // The text comes from a file, and must not run unless it is a view's path.
-    parse(view)?;
+    let unreadable =
+        || format!("the view {} is damaged, or from a later release; `twigdex view drop` removes it", view.name);
+    parse(view).map_err(|_| Error::new(ErrorKind::Input, unreadable()))?;
     let mut options = options.clone();
     (options.dialect, options.namespaces, options.variables) = (dialect(view)?, view.namespaces.clone(), Vec::new());
     options.preferences = Preferences { disabled: vec![Strategy::View], ..Preferences::default() };

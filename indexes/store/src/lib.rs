@@ -37,7 +37,8 @@ pub use file::{
     DraftFolder, FORMAT_VERSION, IndexWriter, MAGIC, Probe, SourceId, SpillFile, Step, ViewAnswer, ViewDefinition,
     is_index,
 };
-pub use forest::{Forest, Markup, Node};
+pub use forest::markup::Markup;
+pub use forest::{Forest, Node};
 pub use ints::IntSlice;
 pub use number::Number;
 pub use segment::{Dictionary, Name, NameId, NodeTable, PathEntry, PathId, Profile, Segment, Summary};

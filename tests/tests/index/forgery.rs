@@ -13,7 +13,7 @@ use twigdex::{Collection, ErrorKind, Item, Options, Query, Record, Schema, Sink,
 
 use crate::{Folder, ask, document, inputs, refused, run, tiny};
 
-const QUERIES: [(&str, &str); 20] = [
+const QUERIES: [(&str, &str); 21] = [
     ("plain", "/"),
     ("plain", "//node()/(string(), name(), count(preceding::node()[3]), following-sibling::*[1]/@y/string())"),
     ("summary", "group //b by @y return (sum(p), count(e), median(.//i) then by ../@n return (count()))"),
@@ -27,6 +27,7 @@ const QUERIES: [(&str, &str); 20] = [
     ("stack-tree", "count(//b//i/parent::*)"),
     ("twigstack", "//b[e]//i"),
     ("wrapper", "/s/*[1]/following-sibling::*[1]/p"),
+    ("view", "//b[@y][e]/p"),
     ("prelevel", "//i/ancestor::b/p"),
     ("bird", "//i/ancestor::b/p"),
     ("dewey", "//i/ancestor::b/p"),
@@ -45,18 +46,26 @@ fn seal(bytes: &mut [u8], content: Range<usize>, at: usize) {
     bytes[at..][..4].copy_from_slice(&checksum.to_le_bytes());
 }
 
-/// Where the parts of a sound index without views lie, as docs/index-format.md has it.
+/// Where the parts of a sound index lie, as docs/index-format.md has it.
 struct Layout {
     directory: Range<usize>,
     segments: Vec<Range<usize>>,
     /// Those of all segments, each with its number there.
     sections: Vec<(usize, Range<usize>)>,
+    /// The answers of views, each with the place of its checksum.
+    answers: Vec<(Range<usize>, usize)>,
 }
 
 impl Layout {
     fn of(bytes: &[u8]) -> Layout {
         let directory = number(bytes, 520, 8)..bytes.len();
         let (mut at, mut segments, mut sections) = (directory.start + 8, Vec::new(), Vec::new());
+        let (views, mut answers) = (number(bytes, directory.start + 4, 4), Vec::new());
+        for _ in 0..views {
+            // Its name and its path. It binds no prefix.
+            at += 12 + number(bytes, at + 8, 4);
+            at += 4 + number(bytes, at, 4);
+        }
         while at < directory.end {
             let start = number(bytes, at, 8);
             segments.push(start..start + number(bytes, at + 8, 8));
@@ -65,8 +74,12 @@ impl Layout {
             sections.extend((0..count).map(|section| (section, end(section)..end(section + 1))));
             at += 24 + 4 * number(bytes, at + 20, 4);
             at += 4 + 20 * number(bytes, at, 4);
+            for _ in 0..views {
+                answers.push((number(bytes, at, 8)..number(bytes, at, 8) + number(bytes, at + 8, 8), at + 20));
+                at += 24;
+            }
         }
-        Layout { directory, segments, sections }
+        Layout { directory, segments, sections, answers }
     }
 
     fn mend(&self, bytes: &mut [u8]) {
@@ -78,6 +91,7 @@ impl Layout {
                 seal(bytes, start..segment.end.min(start + 4096), segment.end + 4 * block);
             }
         }
+        self.answers.iter().for_each(|(answer, at)| seal(bytes, answer.clone(), *at));
         seal(bytes, self.directory.clone(), 536);
         seal(bytes, 512..540, 540);
         bytes.copy_within(512..544, 1024);
@@ -120,6 +134,7 @@ fn forge(books: usize, options: &Options, cases: usize, queries: Range<usize>) -
     let (file, sources) =
         (folder.path("a.twx"), [folder.write("a", document(1, books)), folder.write("b", "<b y='3'/>")]);
     index(inputs(&sources), &file, options).unwrap();
+    twigdex::view::add(&file, "v", "//b[e]", options).unwrap();
     let (sound, one) = (fs::read(&file).unwrap(), Options::new().threads(1));
     let (layout, mut mended) = (Layout::of(&sound), sound.clone());
     layout.mend(&mut mended);
@@ -129,7 +144,9 @@ fn forge(books: usize, options: &Options, cases: usize, queries: Range<usize>) -
     let first = if layout.sections.iter().any(|(number, _)| *number >= 17) { 17 } else { 0 };
     let parts = layout.sections.iter().filter(|(number, part)| *number >= first && !part.is_empty());
     let tables = layout.segments.iter().map(|segment| segment.start..segment.start + 18 * 8);
-    let parts: Vec<_> = parts.map(|(_, part)| part.clone()).chain(tables).chain([layout.directory.clone()]).collect();
+    let answers = layout.answers.iter().map(|(answer, _)| answer.clone()).filter(|answer| !answer.is_empty());
+    let parts: Vec<_> =
+        parts.map(|(_, part)| part.clone()).chain(tables).chain(answers).chain([layout.directory.clone()]).collect();
     let (mut random, before) = (TestRng::deterministic_rng(RngAlgorithm::ChaCha), panics());
     for turn in 0..cases {
         let (mut bytes, at) = (sound.clone(), &parts[turn % parts.len()]);
@@ -147,7 +164,10 @@ fn forge(books: usize, options: &Options, cases: usize, queries: Range<usize>) -
             match outcome {
                 Ok(()) => counts[0] += 1,
                 Err(error) if error.kind() == ErrorKind::Input => {
-                    assert!(error.to_string().contains("is damaged"), "case {turn}: {error}");
+                    assert!(
+                        ["is damaged", "the view "].iter().any(|words| error.to_string().contains(words)),
+                        "case {turn}: {error}"
+                    );
                     counts[1] += 1;
                 }
                 // A changed value may be no number any more.
@@ -161,19 +181,19 @@ fn forge(books: usize, options: &Options, cases: usize, queries: Range<usize>) -
 
 #[test]
 fn no_forged_byte_of_the_rows_the_columns_or_the_directory_ends_a_call() {
-    let [answers, errors] = forge(4, &tiny(250), 300, 0..13);
+    let [answers, errors] = forge(4, &tiny(250), 300, 0..14);
     assert!(answers > 100 && errors > 100, "{answers} {errors}");
 }
 
 #[test]
 fn nor_does_one_of_a_segment_whose_rows_lie_far_apart() {
-    let [answers, errors] = forge(45, &tiny(3600), 70, 0..13);
+    let [answers, errors] = forge(45, &tiny(3600), 70, 0..14);
     assert!(answers > 100 && errors > 100, "{answers} {errors}");
 }
 
 #[test]
 fn nor_does_one_of_a_structure() {
-    let [answers, errors] = forge(3, &tiny(250).with("all").unwrap(), 300, 13..20);
+    let [answers, errors] = forge(3, &tiny(250).with("all").unwrap(), 300, 14..21);
     assert!(answers > 100 && errors > 100, "{answers} {errors}");
 }
 

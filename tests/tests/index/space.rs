@@ -102,10 +102,14 @@ fn a_kill_or_a_failure_at_any_step_of_the_copy_loses_nothing() {
 }
 
 #[test]
-fn the_copy_keeps_permissions_and_links() {
+fn the_copy_keeps_the_owner_the_permissions_and_links() {
     let folder = Folder::new();
     let ((file, source), [soft, hard]) = (mostly_dead(&folder), ["soft", "hard"].map(|name| folder.path(name)));
     fs::set_permissions(&file, fs::Permissions::from_mode(0o640)).unwrap();
+    // Only root can give it away.
+    let _ = std::os::unix::fs::chown(&file, Some(1234), Some(1234));
+    let owner = || file.metadata().map(|about| (about.uid(), about.gid())).unwrap();
+    let first_owner = owner();
     fs::hard_link(&file, &hard).unwrap();
     append(inputs([&source]), &file, &Options::new()).unwrap();
     assert_eq!(file.metadata().unwrap().ino(), hard.metadata().unwrap().ino());
@@ -114,6 +118,9 @@ fn the_copy_keeps_permissions_and_links() {
     view::add(&soft, "all", "//b", &Options::new()).unwrap();
     assert!(soft.is_symlink() && length(&file) < 8000 && file.metadata().unwrap().mode() & 0o777 == 0o640);
     verify(&file).unwrap();
+    assert_eq!(owner(), first_owner);
+    index(inputs([&source]), &file, &Options::new()).unwrap();
+    assert_eq!(owner(), first_owner);
 }
 
 #[test]

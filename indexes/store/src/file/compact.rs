@@ -59,16 +59,10 @@ pub(super) fn compact(path: &Path, old: &Disk, mut directory: Directory, generat
 /// Fails unless the new file can be all that the old one is: it needs its owner, and cannot have its other names.
 #[cfg(unix)]
 fn stand_in(new: &File, old: &File) -> io::Result<()> {
-    use std::os::unix::fs::{MetadataExt, fchown};
+    use std::os::unix::fs::MetadataExt;
 
-    let (about, own) = (old.metadata()?, new.metadata()?);
-    if about.nlink() != 1 {
-        return Err(io::ErrorKind::TooManyLinks.into());
-    }
-    if (about.uid(), about.gid()) == (own.uid(), own.gid()) {
-        return Ok(());
-    }
-    fchown(new, Some(about.uid()), Some(about.gid()))
+    let identity = |file: &File| file.metadata().map(|about| (about.uid(), about.gid(), about.nlink()));
+    if identity(new)? == identity(old)? { Ok(()) } else { Err(io::ErrorKind::PermissionDenied.into()) }
 }
 
 /// Windows cannot replace a file that is open, and to close it would give up its lock.

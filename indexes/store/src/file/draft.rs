@@ -19,7 +19,7 @@ pub(super) struct Draft {
 }
 
 impl Draft {
-    /// A file with a header, in `drafts` or else beside `path`, and with the permissions of the file that it replaces.
+    /// A file with a header, in `drafts` or else beside `path`, and with the owner and permissions of the file that it replaces.
     pub(super) fn new(path: &Path, drafts: Option<&Path>, replaced: Option<&Disk>) -> io::Result<(Draft, Disk)> {
         let own = drafts.is_none().then(|| DraftFolder::new(folder_of(path))).transpose()?;
         let folder = drafts.or(own.as_ref().map(DraftFolder::path)).unwrap_or(folder_of(path));
@@ -28,7 +28,13 @@ impl Draft {
         let draft = tempfile::Builder::new().prefix(".twigdex-").suffix(".part").make_in(folder, open);
         let (file, draft) = draft.map(NamedTempFile::into_parts)?;
         if let Some(old) = replaced.and_then(|old| old.file.metadata().ok()) {
-            // Some file systems have no permissions to keep.
+            // Not everyone may give a file away, and some file systems have no permissions to keep.
+            #[cfg(unix)]
+            {
+                use std::os::unix::fs::{MetadataExt, fchown};
+                let _ =
+                    fchown(&file, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(&file, None, Some(old.gid())));
+            }
             let _ = file.set_permissions(old.permissions());
         }
         let mut disk = Disk { file, probe: replaced.and_then(|old| old.probe.clone()) };

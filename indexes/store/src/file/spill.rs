@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::directory::Entry;
 use super::disk::Disk;
+use super::stored;
 use super::writer::write_segment;
 use crate::{Forest, Result, Segment, StoreError};
 
@@ -38,7 +39,7 @@ impl SpillFile {
 
     /// Maps what was written.
     pub fn into_forest(self) -> Result<Forest> {
-        let map = super::map(&self.disk.file).map_err(StoreError::io(&self.folder))?;
-        Ok(Forest::from_pieces(super::pieces(&self.folder, &map, self.entries, &[])))
+        let map = stored::map(&self.disk.file).map_err(StoreError::io(&self.folder))?;
+        Ok(Forest::from_stored(stored::of_own(&self.folder, map, self.entries, &[])))
     }
 }

@@ -10,15 +10,12 @@ use super::directory::{self, COMMIT_PLACES, Commit, Directory, Entry, HEADER_LEN
 use super::disk::{Disk, Probe};
 use super::draft::Draft;
 use super::drafts::{self, folder_of};
+use super::remnants::{Remnant, batches};
 use super::source::{self, SourceId};
+use super::stored;
 use super::view::{self, Kept, ViewAnswer, ViewDefinition};
 use crate::segment::guard::checksums;
 use crate::{Forest, Result, Segment, StoreError};
-
-/// A segment of whole documents is small below this many bytes.
-const SMALL: u64 = 64 << 10;
-/// This many small segments in a row are gathered, into segments of at most this many times [`SMALL`].
-const CROWD: usize = 16;
 
 /// Lays segments into an index file. Dropped without [`commit`](Self::commit), it changes nothing.
 ///
@@ -56,7 +53,7 @@ impl IndexWriter {
         let mut disk = Disk::lock(path, true)?.ok_or_else(|| StoreError::io(path)(io::ErrorKind::NotFound.into()))?;
         disk.probe = probe;
         drafts::remove_abandoned(folder_of(&path.canonicalize().map_err(StoreError::io(path))?));
-        let (map, commit, directory) = super::read(path, &disk.file)?;
+        let (map, commit, directory) = stored::read(path, &disk.file)?;
         let (record, length) = (commit.encode(), commit.end());
         let stale: Vec<usize> = COMMIT_PLACES.into_iter().filter(|&place| !map[place..].starts_with(&record)).collect();
         // Windows cannot shorten a file while it is mapped.
@@ -71,10 +68,10 @@ impl IndexWriter {
             if has_tail {
                 disk.truncate(length)?;
             }
-            super::map(&disk.file)
+            stored::map(&disk.file)
         };
         let map = recover().map_err(StoreError::io(path))?;
-        let old = Forest::from_pieces(super::pieces(path, &map, directory.entries.clone(), &directory.views));
+        let old = Forest::from_stored(stored::of_own(path, map, directory.entries.clone(), &directory.views));
         Ok(IndexWriter { path: path.to_owned(), disk, work: Work::Append(commit, old), directory, length })
     }
 
@@ -175,9 +172,9 @@ impl IndexWriter {
     ) -> std::result::Result<(), E> {
         for number in 0..self.views().len() {
             for stretch in unanswered(&self.directory.entries, number) {
-                let map = super::map(&self.disk.file).map_err(StoreError::io(&self.path))?;
-                let pieces = super::pieces(&self.path, &map, self.directory.entries[stretch.clone()].to_vec(), &[]);
-                let answers = evaluate(&self.directory.views[number], &Forest::from_pieces(pieces))?;
+                let map = stored::map(&self.disk.file).map_err(StoreError::io(&self.path))?;
+                let pieces = stored::of_own(&self.path, map, self.directory.entries[stretch.clone()].to_vec(), &[]);
+                let answers = evaluate(&self.directory.views[number], &Forest::from_stored(pieces))?;
                 for (segment, answer) in stretch.zip(answers) {
                     if self.directory.entries[segment].answers[number].is_none() {
                         self.directory.entries[segment].answers[number] = Some(self.write_answer(&answer)?);
@@ -253,31 +250,6 @@ fn unanswered(entries: &[Entry], view: usize) -> Vec<Range<usize>> {
         start = end;
     }
     stretches
-}
-
-/// An older segment that keeps some or all of its documents.
-struct Remnant<'a> {
-    number: usize,
-    entry: &'a Entry,
-    /// For each of its documents, a continued one included.
-    keep: Vec<bool>,
-    sources: Vec<SourceId>,
-}
-
-/// The remnants that are to make up each segment. All but crowds of small ones stand alone.
-fn batches<'a>(remnants: &'a [Remnant<'a>]) -> impl Iterator<Item = &'a [Remnant<'a>]> {
-    let is_small = |Remnant { entry, .. }: &Remnant<'_>| {
-        entry.length < SMALL && entry.edges.repeated == 1 && entry.edges.open.len() == 1
-    };
-    remnants.chunk_by(move |before, after| is_small(before) && is_small(after)).flat_map(|row| {
-        let (is_crowd, mut bytes) = (row.len() >= CROWD, 0);
-        row.split_inclusive(move |remnant| {
-            bytes += remnant.entry.length;
-            let is_full = !is_crowd || bytes >= SMALL * (CROWD as u64 - 1);
-            bytes = if is_full { 0 } else { bytes };
-            is_full
-        })
-    })
 }
 
 /// Writes a segment and its checksums at `length`, the end of the file's content.

@@ -5,18 +5,9 @@ use std::hash::BuildHasher;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
-use super::Forest;
 use super::node::Node;
+use super::{Forest, Ids};
 use crate::{PathId, Result};
-
-/// The first attribute with each ID in each document.
-#[derive(Debug)]
-pub(super) struct Ids {
-    documents: Vec<Node>,
-    /// Each after its hash.
-    attributes: HashTable<(u64, Node)>,
-    hasher: RandomState,
-}
 
 impl Ids {
     fn read(forest: &Forest) -> Result<Ids> {

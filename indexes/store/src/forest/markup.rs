@@ -3,7 +3,8 @@
 use twigdex_labeling::NodeKind;
 
 use super::Forest;
-use super::node::{Checked, Node};
+use super::checked::Checked;
+use super::node::Node;
 use crate::Result;
 
 /// A piece of a subtree. Names are as the file writes them. They and the values are UTF-8, unless the file was forged together with its checksums.

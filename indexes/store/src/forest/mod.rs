@@ -1,7 +1,8 @@
 //! Segments strung together into whole documents.
 
+mod checked;
 mod ids;
-mod markup;
+pub(crate) mod markup;
 mod node;
 mod retain;
 mod select;
@@ -11,10 +12,11 @@ use std::any::Any;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use self::ids::Ids;
-pub use self::markup::Markup;
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
+
 pub use self::node::Node;
-use crate::file::Stored;
+use crate::file::stored::{self, Stored};
 use crate::segment::Edges;
 use crate::{Result, Segment, SourceId, ViewAnswer, ViewDefinition};
 
@@ -34,9 +36,18 @@ struct Inner {
     remembered: OnceLock<Arc<dyn Any + Send + Sync>>,
 }
 
+/// The first attribute with each ID in each document.
+#[derive(Debug)]
+struct Ids {
+    documents: Vec<Node>,
+    /// Each after its hash.
+    attributes: HashTable<(u64, Node)>,
+    hasher: RandomState,
+}
+
 /// A segment, at hand or still to be read from a file.
 #[derive(Clone, Debug)]
-pub(crate) enum Piece {
+enum Piece {
     Built(Arc<Segment>),
     Stored(Arc<Stored>),
 }
@@ -53,7 +64,7 @@ impl Piece {
         if let Piece::Stored(stored) = self { Some(stored) } else { None }
     }
 
-    pub(crate) fn edges(&self) -> &Edges {
+    fn edges(&self) -> &Edges {
         match self {
             Piece::Built(segment) => &segment.edges,
             Piece::Stored(stored) => &stored.entry.edges,
@@ -61,7 +72,7 @@ impl Piece {
     }
 
     #[inline]
-    pub(crate) fn segment(&self) -> Result<&Segment> {
+    fn segment(&self) -> Result<&Segment> {
         match self {
             Piece::Built(segment) => Ok(segment),
             Piece::Stored(stored) => stored.segment(),
@@ -77,7 +88,7 @@ impl Forest {
 
     /// Maps an index file, and reads only its directory.
     pub fn open(file: &Path) -> Result<Forest> {
-        crate::file::open(file).map(Forest::from_pieces)
+        stored::open(file).map(Forest::from_stored)
     }
 
     /// The segments of several forests, one after another.
@@ -90,7 +101,11 @@ impl Forest {
         Forest::from_pieces(self.0.pieces[segments].to_vec())
     }
 
-    pub(crate) fn from_pieces(pieces: Vec<Piece>) -> Forest {
+    pub(crate) fn from_stored(segments: Vec<Stored>) -> Forest {
+        Forest::from_pieces(segments.into_iter().map(|stored| Piece::Stored(Arc::new(stored))).collect())
+    }
+
+    fn from_pieces(pieces: Vec<Piece>) -> Forest {
         let mut origins: Vec<Vec<(u32, u32)>> = vec![Vec::new()];
         for (before, piece) in pieces.iter().enumerate().take(pieces.len().saturating_sub(1)) {
             let origin = |&row: &u32| origins[before].get(row as usize).copied().unwrap_or((before as u32, row));
@@ -153,7 +168,7 @@ impl Forest {
     /// The views of its indexes, each with the number of its nodes, unless some index lacks a view that means the same.
     pub fn views(&self) -> Vec<(&ViewDefinition, Option<u64>)> {
         let mut all = Vec::new();
-        for view in self.0.pieces.iter().filter_map(Piece::stored).flat_map(|stored| stored.views.iter()) {
+        for view in self.0.pieces.iter().filter_map(Piece::stored).flat_map(|stored| stored.views()) {
             if !all.contains(&view) {
                 all.push(view);
             }

@@ -3,7 +3,7 @@
 use twigdex_labeling::NodeKind;
 
 use super::Forest;
-use super::node::Checked;
+use super::checked::Checked;
 use crate::{NameId, PathId, Result, Segment, SegmentBuilder};
 
 impl Forest {

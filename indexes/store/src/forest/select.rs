@@ -5,7 +5,8 @@ use std::ops::ControlFlow;
 use twigdex_labeling::NodeKind;
 
 use super::Forest;
-use super::node::{Checked, Node};
+use super::checked::Checked;
+use super::node::Node;
 use crate::{Name, PathEntry, PathId, Result};
 
 /// Searching a path's column costs about as much as passing this many rows.

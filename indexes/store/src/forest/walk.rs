@@ -5,7 +5,8 @@ use std::ops::ControlFlow;
 use twigdex_labeling::{Axis, NodeKind};
 
 use super::Forest;
-use super::node::{Checked, Node, Slot};
+use super::checked::Checked;
+use super::node::{Node, Slot};
 use crate::{Result, StoreError};
 
 /// Why a walk ends early.

@@ -3,7 +3,7 @@
 use twigdex_labeling::NodeKind;
 
 use super::layout::{INDENT_NAME, Part, WIDE_SIZE};
-use super::{NameId, NodeTable, PathId, Segment};
+use super::{NameId, PathId, Segment};
 
 impl Segment {
     /// Whether the rows form a tree that fits the summary, the columns, the dictionaries and the edges. Linear.
@@ -26,7 +26,7 @@ impl Segment {
 
     /// Each path has as many holders as the summary says.
     fn holders_agree(&self) -> bool {
-        let (table, paths) = (NodeTable::new(self), self.summary.paths());
+        let (table, paths) = (self.unchecked_table(), self.summary.paths());
         let mut found = vec![(0, u32::MAX); paths.len()];
         for row in 1..table.rows() {
             let ((holders, last), parent) = (&mut found[table.path(row).0 as usize], table.parent(row));
@@ -61,7 +61,7 @@ impl Segment {
     }
 
     fn is_tree(&self) -> bool {
-        let (table, indents) = (NodeTable::new(self), self.summary.distinct_values(NameId(INDENT_NAME)));
+        let (table, indents) = (self.unchecked_table(), self.summary.distinct_values(NameId(INDENT_NAME)));
         let last = |row: u32| u64::from(row) + u64::from(table.size(row));
         let [parents, indent_codes] = [Part::RowParent, Part::RowIndent].map(|part| self.section(part).bytes());
         if table.path(0) != PathId::ROOT || last(0) + 1 != u64::from(table.rows()) {

@@ -120,7 +120,7 @@ impl Segment {
             self.require(bounds::table_is_sound(&self.summary, &self.sections))?;
             self.table_checked.store(true, Relaxed);
         }
-        Ok(NodeTable::new(self))
+        Ok(self.unchecked_table())
     }
 
     /// The rows that have a path, ascending.
@@ -269,8 +269,12 @@ impl Segment {
     }
 
     fn column(&self, part: Part, path: PathId) -> IntSlice<'_> {
-        let entry = self.summary.path(path);
-        self.section(part).ints().slice(entry.first_slot as usize..(entry.first_slot + entry.count) as usize)
+        self.section(part).ints().slice(self.summary.path(path).slots())
+    }
+
+    #[inline]
+    pub(crate) fn unchecked_table(&self) -> NodeTable<'_> {
+        NodeTable::new(&self.summary, &self.sections)
     }
 
     fn attachment_section(&self, kind: u32) -> Option<&Section> {

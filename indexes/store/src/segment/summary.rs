@@ -90,6 +90,13 @@ pub struct PathEntry {
     pub(crate) first_slot: u32,
 }
 
+impl PathEntry {
+    /// Where its column lies among all.
+    pub(super) fn slots(&self) -> Range<usize> {
+        self.first_slot as usize..(self.first_slot + self.count) as usize
+    }
+}
+
 /// The names and paths of a segment.
 #[derive(Debug)]
 pub struct Summary {

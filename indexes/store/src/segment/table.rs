@@ -2,14 +2,15 @@
 
 use twigdex_labeling::{NodeKind, Tag, Tree, TreeEvent};
 
-use super::layout::{Part, WIDE_SIZE};
-use super::{PathEntry, PathId, Segment, Summary};
+use super::layout::{Part, Section, WIDE_SIZE};
+use super::summary::{PathEntry, PathId, Summary};
 use crate::IntSlice;
 
 /// The shape of a segment's tree. Row 0 stands above its documents.
 #[derive(Clone, Copy, Debug)]
 pub struct NodeTable<'a> {
-    segment: &'a Segment,
+    summary: &'a Summary,
+    sections: &'a [Section],
     paths: IntSlice<'a>,
     sizes: &'a [u8],
     parents: &'a [u8],
@@ -17,12 +18,13 @@ pub struct NodeTable<'a> {
 
 impl<'a> NodeTable<'a> {
     #[inline]
-    pub(crate) fn new(segment: &'a Segment) -> NodeTable<'a> {
+    pub(super) fn new(summary: &'a Summary, sections: &'a [Section]) -> NodeTable<'a> {
         NodeTable {
-            segment,
-            paths: segment.section(Part::RowPath).ints(),
-            sizes: segment.section(Part::RowSize).bytes(),
-            parents: segment.section(Part::RowParent).bytes(),
+            summary,
+            sections,
+            paths: sections[Part::RowPath as usize].ints(),
+            sizes: sections[Part::RowSize as usize].bytes(),
+            parents: sections[Part::RowParent as usize].bytes(),
         }
     }
 
@@ -34,7 +36,7 @@ impl<'a> NodeTable<'a> {
 
     /// The summary that its paths belong to.
     pub fn summary(&self) -> &'a Summary {
-        self.segment.summary()
+        self.summary
     }
 
     /// A row's path.
@@ -46,7 +48,7 @@ impl<'a> NodeTable<'a> {
     /// A row's name, kind and depth.
     #[inline]
     pub fn entry(&self, row: u32) -> &'a PathEntry {
-        self.segment.summary().path(self.path(row))
+        self.summary.path(self.path(row))
     }
 
     /// How many rows of this segment lie below a row. Constant time below 255, else logarithmic.
@@ -59,8 +61,8 @@ impl<'a> NodeTable<'a> {
     }
 
     fn wide_size(&self, row: u32) -> u32 {
-        let place = self.segment.section(Part::WideRows).ints().count_below(row);
-        self.segment.section(Part::WideSizes).ints().get(place)
+        let place = self.sections[Part::WideRows as usize].ints().count_below(row);
+        self.sections[Part::WideSizes as usize].ints().get(place)
     }
 
     /// A row's parent; 0 for row 0. Constant time within 255 rows, else a search of the parent's column.
@@ -73,7 +75,8 @@ impl<'a> NodeTable<'a> {
     }
 
     fn far_parent(&self, row: u32) -> u32 {
-        let column = self.segment.column(Part::ColumnRows, self.entry(row).parent);
+        let column =
+            self.sections[Part::ColumnRows as usize].ints().slice(self.summary.path(self.entry(row).parent).slots());
         // Even in a forged column, a walk upward must end.
         column.get(column.count_below(row).saturating_sub(1)).min(row.saturating_sub(1))
     }
