@@ -15,7 +15,7 @@ use anyhow::{Context, Result, ensure};
 use tempfile::TempDir;
 
 use crate::contest::Contest;
-use crate::generate::{Shape, Tree};
+use crate::generate::{Links, Shape, Tree};
 use crate::measure::{self, Job, Measured};
 use crate::peers::{Peer, Peers, Server};
 use crate::recording::Recording;
@@ -85,6 +85,11 @@ impl Bench {
             |out| tree.write(out, self.seed),
             |out| Tree { elements: 100, ..*tree }.write(out, self.seed),
         )
+    }
+
+    pub fn links(&self, links: Links) -> Result<PathBuf> {
+        let sample = Links { records: 100, ..links };
+        self.generated(&links.name(), |out| links.write(out, self.seed), |out| sample.write(out, self.seed))
     }
 
     /// The file's name holds a digest of a sample, so that the files of another seed or generator are not used.
@@ -173,8 +178,12 @@ impl Bench {
 
     /// A job that prints a query's answer: records as CSV, anything else as XML.
     pub fn query(&self, options: &[&str], query: &str, input: &Path) -> Job {
-        let words = ["query"].into_iter().chain(options.iter().copied()).chain(["--", query]).map(OsStr::new);
-        Job::new(&self.twigdex, words.chain([input.as_ref()]))
+        self.query_alone(options, query).on(input)
+    }
+
+    /// The same for a query that names its own documents.
+    pub fn query_alone(&self, options: &[&str], query: &str) -> Job {
+        Job::new(&self.twigdex, [OsStr::new("query")]).with(options).with(&["--", query])
     }
 
     /// A job for `peers/pugixml.cpp`, if that could be built.

@@ -31,7 +31,10 @@ pub(crate) struct Contest {
     row: Row,
     lanes: Vec<Lane>,
     answer: Option<(Who, u64, u64)>,
+    is_right: Option<Check>,
 }
+
+type Check = Box<dyn Fn(&str) -> bool>;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Effort {
@@ -61,7 +64,7 @@ impl Contest {
     pub fn new(family: &str, name: &str, query: &str, document: &Path) -> Result<Contest> {
         let [family, name, query] = [family, name, query].map(str::to_owned);
         let row = Row { family, name, query, document_bytes: document.metadata()?.len(), ..Row::default() };
-        Ok(Contest { row, lanes: Vec::new(), answer: None })
+        Ok(Contest { row, lanes: Vec::new(), answer: None, is_right: None })
     }
 
     pub fn name(&self) -> &str {
@@ -72,6 +75,11 @@ impl Contest {
     pub fn enter(&mut self, who: Who, way: impl Into<Option<Way>>) {
         let lane = |way| Lane { who, way, laps: Vec::new(), spent: Duration::ZERO, stopped: false, failed: false };
         self.lanes.extend(way.into().map(lane));
+    }
+
+    /// Makes it a fault if an answer, which must be small, fails this check.
+    pub fn require(&mut self, is_right: impl Fn(&str) -> bool + 'static) {
+        self.is_right = Some(Box::new(is_right));
     }
 
     /// Gives a turn to each engine that is due one, and tells whether any was.
@@ -86,7 +94,13 @@ impl Contest {
                 Ok(Some(lap)) => {
                     let own = lap.answer.map(|answer| (lane.who, answer, lap.output));
                     lane.laps.push(lap);
-                    own.and_then(|own| difference(*self.answer.get_or_insert(own), own))
+                    let fails =
+                        |is_right: &Check| !fs::read_to_string(folder.join("stdout")).is_ok_and(|text| is_right(&text));
+                    if self.is_right.as_ref().is_some_and(fails) {
+                        Some(format!("{} did not give the expected answer", lane.who.label()))
+                    } else {
+                        own.and_then(|own| difference(*self.answer.get_or_insert(own), own))
+                    }
                 }
                 Ok(None) => {
                     lane.stopped = true;

@@ -40,6 +40,12 @@ impl Job {
         self
     }
 
+    /// The same, with a file as its last argument.
+    pub fn on(mut self, file: &Path) -> Job {
+        self.arguments.push(file.into());
+        self
+    }
+
     pub fn command(&self) -> Command {
         let mut command = Command::new(&self.program);
         command.args(&self.arguments);

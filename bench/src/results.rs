@@ -7,7 +7,11 @@ use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
 /// The sections that hold contests, whose results are saved and make up the report. The others print their own tables.
-pub(crate) const REPORTED: &[&str] = &["workload", "indexed", "xmark", "xpathmark", "series", "scaling", "member"];
+pub(crate) const REPORTED: &[&str] =
+    &["workload", "indexed", "xmark", "xpathmark", "series", "scaling", "spellings", "linear", "member"];
+
+/// Those of them in which no peer takes part.
+pub(crate) const WITHOUT_PEERS: &[&str] = &["scaling", "spellings", "linear"];
 
 /// An engine, and the way in which it was run.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

@@ -3,6 +3,7 @@
 mod auction;
 mod bibliography;
 mod fill;
+mod links;
 mod prose;
 mod random;
 mod rows;
@@ -11,6 +12,7 @@ mod treebank;
 
 use std::io::{self, Write};
 
+pub(crate) use links::Links;
 pub(crate) use tree::Tree;
 
 /// A kind of document.

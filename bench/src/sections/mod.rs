@@ -5,11 +5,13 @@ mod dependencies;
 mod grouping;
 mod huge;
 mod indexed;
+mod linear;
 mod member;
 mod prepare;
 mod regret;
 mod scaling;
 mod similar;
+mod spellings;
 mod spilling;
 mod suites;
 mod unnesting;
@@ -40,6 +42,8 @@ pub(crate) const SECTIONS: &[Section] = &[
     Section { name: "xpathmark", about: "XPathMark on an index, against BaseX and Saxon", run: suites::xpathmark },
     Section { name: "series", about: "XPathMark's speed and scalability on raw XML", run: suites::series },
     Section { name: "scaling", about: "time and memory at ten times the size", run: scaling::run },
+    Section { name: "spellings", about: "one question, spelled in many ways", run: spellings::run },
+    Section { name: "linear", about: "look-ups and positions at ten times the records", run: linear::run },
     Section { name: "member", about: "micro-benchmarks that vary one thing at a time", run: member::run },
     Section { name: "unnesting", about: "nested XQuery against group, and against its own loops", run: unnesting::run },
     Section { name: "grouping", about: "pruning, windows and levels", run: grouping::run },

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::{member, scaling, suites};
+use super::{linear, member, scaling, suites};
 use crate::bench::Bench;
 use crate::generate::Shape;
 use crate::peers::Peer;
@@ -16,6 +16,8 @@ pub(crate) fn prepare(bench: &Bench, section: &str) -> Result<()> {
         "xmark" | "xpathmark" => store(Peer::Basex, Shape::Auction),
         "series" => suites::prepare_series(bench),
         "scaling" => scaling::sizes(bench).into_iter().try_for_each(shapes),
+        "spellings" => bench.document(Shape::Bibliography, bench.size).map(drop),
+        "linear" => linear::prepare(bench),
         "member" => member::prepare(bench),
         _ => shapes(bench.size),
     }

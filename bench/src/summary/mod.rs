@@ -7,8 +7,7 @@ mod tables;
 mod targets;
 
 use crate::report::markdown_table;
-use crate::results::REPORTED;
-use crate::results::{Row, Run};
+use crate::results::{REPORTED, Row, Run, WITHOUT_PEERS};
 pub(crate) use chart::chart;
 use parts::{distinct, size_name, time, title};
 use ratio::Verdict;
@@ -82,11 +81,11 @@ fn judged(target: &Target) -> String {
 fn missed(runs: &[&Run]) -> Vec<String> {
     let mut lines = Vec::new();
     for run in runs {
-        let steep = targets::steep(run);
-        let is_summed_up = |target: &Target| steep.iter().any(|each| each.what == target.what);
+        let each = targets::of_each_query(run);
+        let is_summed_up = |target: &Target| each.iter().any(|own| own.what == target.what);
         let others: Vec<_> = targets::of(run).into_iter().filter(|target| !is_summed_up(target)).collect();
         let fails = |target: &&Target| target.ratio.is_some_and(|ratio| ratio.against(target.goal) != Verdict::Holds);
-        let failing: Vec<&Target> = others.iter().chain(&steep).filter(fails).collect();
+        let failing: Vec<&Target> = others.iter().chain(&each).filter(fails).collect();
         for what in distinct(failing.iter().map(|target| &target.what)) {
             let case = |target: &&Target| {
                 let figure = judged(target).replace(", **missed**", "").replace("**", "");
@@ -107,8 +106,10 @@ fn answers(runs: &[&Run]) -> String {
     lines.extend(rows().flat_map(|row| row.faults.iter().map(move |fault| format!("**{}: {fault}**", title(row)))));
     for run in runs {
         let at = format!("`{}` at {}", run.section, size_name(run.size));
-        let unchecked =
-            run.rows.iter().filter(|row| run.section != "scaling" && row.name != "build" && !row.is_checked());
+        let unchecked = run
+            .rows
+            .iter()
+            .filter(|row| !WITHOUT_PEERS.contains(&&*run.section) && row.name != "build" && !row.is_checked());
         let names = distinct(unchecked.map(|row| row.name.as_str())).join(", ");
         lines.extend((!names.is_empty()).then(|| format!("In {at}, no peer's answer could be compared for {names}.")));
         lines.extend((!run.finished).then(|| format!("**The run of {at} did not finish.**")));

@@ -76,6 +76,16 @@ pub(super) fn section(runs: &[&Run]) -> Vec<String> {
             "Whole processes of twigdex. Memory on an index is mostly pages of the mapped file, which the system can drop.",
             scaling,
         ),
+        "spellings" => (
+            "One question, many spellings",
+            "Whole processes of twigdex. Each time is set against that of the first spelling of its kind.",
+            spellings,
+        ),
+        "linear" => (
+            "Linear, not quadratic",
+            "Whole processes of twigdex, on small records that refer to each other. With few keys `@k` takes 5 values,\nand with many it takes one for every four records.",
+            scaling,
+        ),
         "member" => (
             "Micro-benchmarks",
             "After MemBeR, all warm. Unless it is what varies, a tree has depth 10, fan-out 10, 5 names that are\nequally common, and 10 letters in a leaf.",
@@ -88,6 +98,10 @@ pub(super) fn section(runs: &[&Run]) -> Vec<String> {
         let data = column("data", |row: &Row| row.family.clone());
         let queries = runs[0].rows.iter().filter(|row| row.name != "build");
         parts.push(table(queries, 3, vec![name(), data, column("text", |row: &Row| code(&row.query))]));
+    }
+    if ["spellings", "linear"].contains(&&*runs[0].section) {
+        let texts = distinct(runs[0].rows.iter().map(|row| vec![row.name.clone(), code(&row.query)]));
+        parts.push(markdown_table(&["query", "text"].map(str::to_owned), 2, &texts));
     }
     for run in runs.iter().filter(|run| !run.rows.is_empty()) {
         parts.push(format!("### {heading}, {}", size_name(run.size)));
@@ -206,6 +220,18 @@ fn scaling(run: &Run) -> Vec<String> {
     };
     let heading = ["step", "time", "at ten times", "growth", "peak memory", "at ten times"].map(str::to_owned);
     vec![markdown_table(&heading, 1, &steps.iter().map(cells).collect::<Vec<_>>())]
+}
+
+fn spellings(run: &Run) -> Vec<String> {
+    let of_family = |(family, rows): (&str, Vec<&Row>)| {
+        let first = rows[0];
+        let against = |who| column("over the first", move |row: &Row| shown(Ratio::of(row.of(who), first.of(who))));
+        let mut columns = vec![column(family, |row: &Row| row.name.clone())];
+        columns.extend([Who::Raw, Who::Indexed].into_iter().flat_map(|who| [times(who), against(who)]));
+        columns.push(column("peak memory, raw", |row: &Row| peak(row.of(Who::Raw))));
+        table(rows, 1, columns)
+    };
+    families(run).into_iter().map(of_family).collect()
 }
 
 fn member(run: &Run) -> Vec<String> {

@@ -7,6 +7,10 @@ use crate::results::{Entry, Row, Run, Who};
 const QUICK: [Who; 2] = [Who::Pugixml, Who::Simdxml];
 const WARM: [Who; 2] = [Who::BasexWarm, Who::SaxonWarm];
 const MOST_GROWTH: f64 = 12.0;
+const MOST_GROWTH_OF_LOOK_UPS: f64 = 13.0;
+const MOST_TIMES_THE_FIRST_SPELLING: f64 = 2.0;
+const MOST_BYTES_OF_A_SPELLING: f64 = 50e6;
+const RAW_AND_INDEXED: [Who; 2] = [Who::Raw, Who::Indexed];
 
 pub(super) struct Target {
     pub what: String,
@@ -28,6 +32,15 @@ pub(super) fn of(run: &Run) -> Vec<Target> {
         "indexed" => indexed(run),
         "xmark" | "xpathmark" => suite(run),
         "scaling" => scaling(run),
+        "spellings" | "linear" => {
+            let worst_of = |(family, rows): &(&str, Vec<&Row>)| {
+                let case = format!("{family}, the worst");
+                of_family(&run.section, rows).into_iter().filter_map(move |targets| worst(targets, &case))
+            };
+            let mut targets: Vec<_> = families(run).iter().flat_map(worst_of).collect();
+            targets.sort_by(|a, b| b.what.cmp(&a.what));
+            targets
+        }
         _ => Vec::new(),
     }
 }
@@ -137,10 +150,44 @@ fn scaling(run: &Run) -> Vec<Target> {
     [Who::Raw, Who::Build, Who::Indexed].into_iter().flat_map(each).collect()
 }
 
-/// Every query that grows too fast, of which the table of targets shows only the worst.
-pub(super) fn steep(run: &Run) -> Vec<Target> {
-    let rows: Vec<_> = run.rows.iter().filter(|_| run.section == "scaling").collect();
-    [Who::Raw, Who::Indexed].into_iter().flat_map(|who| growths(&rows, who)).collect()
+/// The first row is the spelling by which the others are judged.
+fn spellings(rows: &[&Row]) -> Vec<Vec<Target>> {
+    let times = |who: Who| {
+        let what = format!("another spelling: time over the first's of {}", who.label());
+        let goal = Goal::AtMost(MOST_TIMES_THE_FIRST_SPELLING);
+        rows[1..].iter().map(|row| target(&what, &row.name, goal, Ratio::of(row.of(who), rows[0].of(who)))).collect()
+    };
+    let memory = rows.iter().map(|row| {
+        let raw = row.of(Who::Raw).filter(|entry| !entry.stopped);
+        let share = raw.map(|entry| Ratio::exact(entry.peak as f64 / MOST_BYTES_OF_A_SPELLING));
+        let what = format!("any spelling, raw: peak memory over {} MB", MOST_BYTES_OF_A_SPELLING / 1e6);
+        target(&what, &row.name, Goal::AtMost(1.0), share)
+    });
+    RAW_AND_INDEXED.map(times).into_iter().chain([memory.collect()]).collect()
+}
+
+fn linear(rows: &[&Row], who: Who) -> Vec<Target> {
+    let what = format!("look-ups in ten times the records: growth in time of {}", who.label());
+    let each = |pair: &[&Row]| {
+        let case = format!("{} with {}", pair[0].name, pair[0].family);
+        target(&what, &case, Goal::AtMost(MOST_GROWTH_OF_LOOK_UPS), Ratio::of(pair[1].of(who), pair[0].of(who)))
+    };
+    rows.chunks_exact(2).map(each).collect()
+}
+
+/// For each thing that is measured, a target for each query of a family.
+fn of_family(section: &str, rows: &[&Row]) -> Vec<Vec<Target>> {
+    match section {
+        "scaling" => RAW_AND_INDEXED.map(|who| growths(rows, who)).into(),
+        "spellings" => spellings(rows),
+        "linear" => RAW_AND_INDEXED.map(|who| linear(rows, who)).into(),
+        _ => Vec::new(),
+    }
+}
+
+/// The targets of single queries, of which the table of targets shows only the worst.
+pub(super) fn of_each_query(run: &Run) -> Vec<Target> {
+    families(run).iter().flat_map(|(_, rows)| of_family(&run.section, rows)).flatten().collect()
 }
 
 /// Each case in which a peer that was run in the same way was faster, or twigdex was stopped.
@@ -189,6 +236,17 @@ mod tests {
         assert_eq!(ratios, ["0.500x", "4.00x"]);
         assert_eq!(targets[0].decider.as_deref(), Some("lost"));
         assert!(matches!(&losses(&run)[..], [only] if only.contains("lost") && only.contains("Saxon")));
+    }
+
+    #[test]
+    fn spellings_are_judged_by_the_first_and_look_ups_by_their_growth() {
+        let judge = |section: &str, times: [(&str, f64, f64); 2]| {
+            let rows = times.map(|(name, raw, indexed)| row(name, &[(Who::Raw, raw), (Who::Indexed, indexed)])).into();
+            let targets = of_each_query(&Run { section: section.to_owned(), rows, ..Run::default() });
+            [0, 1].map(|place| targets[place].ratio.unwrap().against(targets[place].goal))
+        };
+        assert_eq!(judge("spellings", [("first", 4.0, 1.0), ("other", 8.0, 2.1)]), [Verdict::Holds, Verdict::Missed]);
+        assert_eq!(judge("linear", [("q", 2.0, 1.0), ("q", 27.0, 13.0)]), [Verdict::Missed, Verdict::Holds]);
     }
 
     #[test]
