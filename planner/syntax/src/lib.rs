@@ -24,7 +24,7 @@ mod visit;
 pub use ast::*;
 pub use ast_group::*;
 pub use error::SyntaxError;
-pub use function::*;
+pub use function::{FocusUse, Function, Use};
 pub use group::{ColumnNames, aggregate_names};
 pub use kinds::Kinds;
 pub use module::*;

@@ -9,7 +9,7 @@ use crates::{against_the_order, workspace};
 use graph::Imports;
 
 /// The folders of the crates that still have files in a circle. This list may only shrink.
-const WITH_CIRCLES: &[&str] = &["planner", "planner/syntax", "engine"];
+const WITH_CIRCLES: &[&str] = &["planner", "engine"];
 
 #[test]
 fn a_crate_depends_only_on_lower_layers() {

@@ -1,6 +1,6 @@
 //! Calls of aggregates.
 
-use super::window::Magnitude;
+use super::magnitude::Magnitude;
 use super::*;
 use crate::parse::Lexical;
 

@@ -3,7 +3,7 @@
 use super::aggregate::is_list;
 use super::member::{anchor, fingerprint, is_path, outside_predicates, restyle};
 use super::names::ColumnNames;
-use super::pattern::Twig;
+use super::twig::Twig;
 use super::*;
 use crate::error::suggestion;
 
