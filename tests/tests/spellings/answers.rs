@@ -1,9 +1,8 @@
 //! However a question is spelled and run, it gets the reference interpreter's answer.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use proptest::test_runner::TestCaseError;
 use twigdex::{Error, Options, Thresholds};
 
 use crate::corpus::Corpus;
@@ -11,6 +10,8 @@ use crate::harness::{Dice, for_seeds, forcing};
 use crate::speller::{Reach, Spelling};
 use crate::subject::{Subject, regular};
 use crate::{documents, questions};
+
+const STORIES_TOLD: usize = 5;
 
 /// A way to run a query.
 #[derive(Clone, Copy, Debug, Default)]
@@ -75,32 +76,43 @@ fn indexed_at_random(dice: &mut Dice, documents: Vec<String>) -> (Corpus, String
     (Corpus::new(documents, &options), format!("pieces of {chunk} and {segment}, with all structures: {has_all}"))
 }
 
-fn check(
-    (corpus, index): &(Corpus, String),
-    spelling: &Spelling,
-    ways: &[Way],
-    expected: &str,
-) -> Result<(), TestCaseError> {
-    for way in ways {
-        let found = match catch_unwind(AssertUnwindSafe(|| way.answer(corpus, spelling))) {
-            Ok(Ok(found)) if found == expected => continue,
-            Ok(Ok(found)) => found,
-            Ok(Err(error)) => format!("the error {error}"),
-            Err(_) => "a panic".to_owned(),
+/// The queries that went wrong, each with its whole story.
+#[derive(Default)]
+struct Faults(RefCell<Vec<(String, String)>>);
+
+impl Faults {
+    fn check(&self, (corpus, index): &(Corpus, String), spelling: &Spelling, ways: &[Way], expected: &str) {
+        let fault = |way: &Way| {
+            let found = match catch_unwind(AssertUnwindSafe(|| way.answer(corpus, spelling))) {
+                Ok(Ok(found)) if found == expected => return None,
+                Ok(Ok(found)) => found,
+                Ok(Err(error)) => format!("the error {error}"),
+                Err(_) => "a panic".to_owned(),
+            };
+            let (Spelling { text, variables }, documents) = (spelling, corpus.documents.join("\n\n"));
+            let story = format!(
+                "query: {text}\nvariables: {variables:?}\n{way:?}\nindex: {index}\n\
+                 expected:\n{expected}\nfound:\n{found}\ndocuments:\n{documents}\n"
+            );
+            Some((text.clone(), story))
         };
-        let (Spelling { text, variables }, documents) = (spelling, corpus.documents.join("\n\n"));
-        return Err(TestCaseError::fail(format!(
-            "\nquery: {text}\nvariables: {variables:?}\n{way:?}\nindex: {index}\n\
-             expected:\n{expected}\nfound:\n{found}\ndocuments:\n{documents}\n"
-        )));
+        self.0.borrow_mut().extend(ways.iter().find_map(fault));
     }
-    Ok(())
+
+    /// Lists them all, and tells the shortest stories.
+    fn assert_none(self) {
+        let mut faults = self.0.into_inner();
+        faults.sort_by_key(|(_, story)| story.len());
+        let (queries, stories): (Vec<_>, Vec<_>) = faults.into_iter().unzip();
+        let told = stories[..stories.len().min(STORIES_TOLD)].join("\n");
+        assert!(queries.is_empty(), "{} queries went wrong:\n{}\n\n{told}", queries.len(), queries.join("\n"));
+    }
 }
 
 /// A plan need not report a fault in a value that it never reads, so only answers are compared.
 #[test]
 fn on_random_documents_every_way_gives_the_reference_answer() {
-    let (asked, answered) = (Cell::new(0), Cell::new(0));
+    let (asked, answered, faults) = (Cell::new(0), Cell::new(0), Faults::default());
     for_seeds(12, |dice| {
         let words = dice.one_in(3);
         let documents = documents::collection(dice, words);
@@ -113,7 +125,7 @@ fn on_random_documents_every_way_gives_the_reference_answer() {
             match Way::reference(is_strict).answer(&case.0, &spelling) {
                 Ok(expected) => {
                     answered.set(answered.get() + 1);
-                    check(&case, &spelling, &Way::several(dice, is_strict), &expected)?;
+                    faults.check(&case, &spelling, &Way::several(dice, is_strict), &expected);
                 }
                 Err(error) => {
                     let is_static = error.code().is_some_and(|code| code.get(2..4) == Some("ST"));
@@ -123,12 +135,14 @@ fn on_random_documents_every_way_gives_the_reference_answer() {
         }
         Ok(())
     });
+    faults.assert_none();
     assert!(answered.get() * 2 > asked.get(), "only {answered:?} of {asked:?} queries had an answer to compare");
 }
 
 /// Here no spelling may fail, or change the answer.
 #[test]
 fn on_a_regular_document_every_spelling_gives_the_answer_of_the_first() {
+    let faults = Faults::default();
     for_seeds(6, |dice| {
         let document = regular(12 + dice.below(20), dice.pick(&[3, 9]));
         let case = indexed_at_random(dice, vec![document]);
@@ -137,9 +151,10 @@ fn on_a_regular_document_every_spelling_gives_the_answer_of_the_first() {
             let [first, other] = [Reach::First, Reach::All].map(|reach| case.0.spell(dice, question, &subject, reach));
             let reference = Way::reference(false);
             let expected = reference.answer(&case.0, &first).unwrap_or_else(|error| panic!("{}\n{error}", first.text));
-            check(&case, &other, &[reference], &expected)?;
-            check(&case, &other, &Way::several(dice, false), &expected)?;
+            faults.check(&case, &other, &[reference], &expected);
+            faults.check(&case, &other, &Way::several(dice, false), &expected);
         }
         Ok(())
     });
+    faults.assert_none();
 }

@@ -55,7 +55,7 @@ impl Subject {
 /// A document in which each record has each field once, as a whole number. `y` takes 7 values, and `@k` takes `keys`.
 pub fn regular(records: usize, keys: usize) -> String {
     let record = |n: usize| {
-        let (heading, reference) = (if n % 10 == 0 { "<h/>" } else { "" }, n * 7919 % records);
+        let (heading, reference) = (if n.is_multiple_of(10) { "<h/>" } else { "" }, n * 7919 % records);
         let (k, y, v) = (n * 104_729 % keys, n * n % 11 % 7, 1 + n * 31 % 97);
         format!("{heading}<r id='{n}' ref='{reference}' k='{k}'><y>{y}</y><v>{v}</v></r>\n")
     };
