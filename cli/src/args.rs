@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use twigdex::{Options, Progress};
+use twigdex_output::Format;
 
 use crate::failure::Result;
-use crate::output::Format;
 
 #[derive(Args)]
 pub(crate) struct QueryArgs {

@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use twigdex_output::{is_active, printable};
 
 use crate::args::{DescribeArgs, IndexArgs, OutputArgs, QueryArgs};
 use crate::commands;
-use crate::output::{is_active, printable};
 use crate::terminal::quoted;
 
 const EXAMPLES: &str = "\

@@ -8,7 +8,6 @@ mod destination;
 mod failure;
 mod faults;
 mod interrupt;
-mod output;
 mod printer;
 mod progress;
 mod terminal;
@@ -16,10 +15,10 @@ mod terminal;
 use std::process::ExitCode;
 
 use clap::CommandFactory;
+use twigdex_output::Chart;
 
 use cli::{Cli, Command};
 use failure::Failure;
-use output::Chart;
 
 fn main() -> ExitCode {
     allocator::keep_small_buffers();

@@ -2,12 +2,13 @@
 
 use std::io;
 
-use twigdex::{Item, Progress, Query, Record, Schema, Sink, Value};
+use twigdex::columnar::{self, Encoded, Encoder};
+use twigdex::{Item, Progress, Query, Record, Schema, Sink, Value, assist};
+use twigdex_output::{Chart, Format, LISTING_FORMATS, Screen, Settings, Writer, flat_names};
 
 use crate::args::OutputArgs;
 use crate::destination::{Destination, Escapes, Naming};
 use crate::failure::{Failure, Result};
-use crate::output::{Chart, Format, LISTING_FORMATS, Screen, Settings, Writer, flat_names};
 use crate::progress::Bar;
 use crate::terminal::{say, screen};
 
@@ -71,7 +72,9 @@ impl Printer {
 
     /// Takes the types and the keys of the columns from a query, and a page's heading from its text.
     pub fn suit(&mut self, query: &Query, text: &str) {
-        self.settings.suit(query, text);
+        self.settings.typing = columnar::typing(query);
+        self.settings.keys = assist::keys(query);
+        self.settings.query = Some(text.to_owned());
     }
 
     /// The text of the query that it was suited to.
@@ -178,6 +181,15 @@ impl Printer {
         !self.has_content
     }
 
+    fn format_of_records(&self) -> Format {
+        match self.format {
+            Some(format) => format,
+            None if self.settings.ends_with_nul => Format::Text,
+            None if self.destination.is_stdout() && self.destination.is_terminal() => Format::Table,
+            None => Format::Csv,
+        }
+    }
+
     /// Follows each record or item.
     fn flush_if_full(&mut self) -> io::Result<()> {
         self.has_content = true;
@@ -200,12 +212,7 @@ impl Sink for Printer {
                 return Err(io::Error::other(Failure::Usage(message)));
             }
         }
-        let format = match self.format {
-            Some(format) => format,
-            None if self.settings.ends_with_nul => Format::Text,
-            None if self.destination.is_stdout() && self.destination.is_terminal() => Format::Table,
-            None => Format::Csv,
-        };
+        let format = self.format_of_records();
         self.guard_terminal(format);
         self.writer = Some(Writer::of_records(&mut self.buffer, format, schema, &self.settings)?);
         Ok(())
@@ -214,6 +221,16 @@ impl Sink for Printer {
     fn record(&mut self, record: Record) -> io::Result<()> {
         let writer = self.writer.as_mut().ok_or_else(|| io::Error::other("a record came unannounced"))?;
         writer.record(&mut self.buffer, &record)?;
+        self.flush_if_full()
+    }
+
+    fn encoder(&self, schema: &Schema) -> Option<Box<dyn Encoder>> {
+        Writer::encoder(self.format_of_records(), schema, &self.settings)
+    }
+
+    fn commit(&mut self, encoded: Encoded) -> io::Result<()> {
+        let writer = self.writer.as_mut().ok_or_else(|| io::Error::other("a record came unannounced"))?;
+        writer.commit(&mut self.buffer, &encoded)?;
         self.flush_if_full()
     }
 

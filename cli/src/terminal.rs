@@ -3,9 +3,7 @@
 use std::ffi::OsStr;
 use std::io::{IsTerminal, Write};
 
-use unicode_width::UnicodeWidthChar;
-
-use crate::output::{Screen, is_active, printable, printable_lines, width};
+use twigdex_output::{Screen, is_active, printable, printable_lines};
 
 /// The screen of standard output. `COLUMNS` gives the width if it is set, and `NO_COLOR` forbids colour.
 pub(crate) fn screen() -> Screen {
@@ -32,37 +30,8 @@ pub(crate) fn quoted(word: &OsStr) -> String {
     }
 }
 
-/// Breaks text at spaces, or within a word that is too long, into lines that fit.
-pub(crate) fn wrap(text: &str, room: usize) -> Vec<String> {
-    let (mut lines, mut line) = (Vec::new(), String::new());
-    for word in text.split(' ') {
-        if !line.is_empty() && width(&line) + 1 + width(word) > room {
-            lines.push(std::mem::take(&mut line));
-        }
-        line.extend((!line.is_empty()).then_some(' '));
-        for c in word.chars() {
-            if !line.is_empty() && width(&line) + c.width().unwrap_or(0) > room {
-                lines.push(std::mem::take(&mut line));
-            }
-            line.push(c);
-        }
-    }
-    lines.push(line);
-    lines
-}
-
 /// Writes to standard error. If that fails there is nowhere left to say so.
 pub(crate) fn say(label: &str, message: &str) {
     let message = printable_lines(message);
     let _ = std::io::stderr().write_all(format!("{label}: {message}\n").as_bytes());
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn wide_characters_count_twice() {
-        assert_eq!(wrap("ab 日本語の本 c", 6), ["ab", "日本語", "の本 c"]);
-    }
 }

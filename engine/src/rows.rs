@@ -6,71 +6,154 @@ use std::sync::Arc;
 use hashbrown::{HashMap, HashSet};
 use twigdex_base::sorted::Ranker;
 use twigdex_base::value::trim;
-use twigdex_base::{Budget, Error, Notes, Record, Result, Schema, Sink, Value};
+use twigdex_base::{
+    Budget, CodedColumn, ColumnBatch, Encoded, Encoder, Error, Notes, Record, Result, Schema, Sink, Value, ValueRef,
+};
 use twigdex_labeling::NodeKind;
 use twigdex_planner::physical::{Operand, OperandSource};
 use twigdex_store::{Forest, Node};
 use twigdex_syntax::{Cut, Rows};
 
-use crate::exec::{Batch, NodeSet, Run};
+use crate::exec::{Batch, Datum, NodeSet, Run};
 use crate::plain::is_nil;
 use crate::plain_group;
 
-/// One member's row. An error in its cells counts only if the row is among those that stay.
-pub(crate) struct Row {
-    cells: Result<Vec<Value>>,
-    terms: Vec<Value>,
-    /// Without `return`: each attribute and childless child.
-    leaves: Vec<Leaf>,
+/// The rows of some members, in order.
+pub(crate) struct Chunk {
+    /// Each row has its cells, and then its terms of `order by`.
+    batch: ColumnBatch,
+    /// The rows that have an error in a cell, ascending. Such an error counts only if its row is among those that stay.
+    errors: Vec<(usize, Error)>,
+    /// Without `return`: for each row, each attribute and childless child.
+    leaves: Vec<Vec<Leaf>>,
+}
+
+/// What a worker hands to the [`RowWriter`].
+pub(crate) enum Piece {
+    Columns(Chunk),
+    /// This many rows in the sink's own encoding, and the error of the row after them.
+    Encoded(Encoded, usize, Option<Error>),
 }
 
 /// A kind, a name and a value, which an element lacks if it holds only other elements.
 type Leaf = (NodeKind, Arc<str>, Option<Value>);
+
+/// The sink's encoder, if each row is known to be written as it is, so that the worker that reads it can encode it.
+pub(crate) fn encoder(query: &Rows, sink: &dyn Sink) -> Option<Box<dyn Encoder>> {
+    let columns = query.columns.as_ref().filter(|_| query.order.is_empty() && query.limit.is_none())?;
+    sink.encoder(&Schema { columns: columns.iter().map(|column| column.name.clone()).collect(), levels: Vec::new() })
+}
 
 /// Passes on the rows of a run's members, in order.
 pub(crate) fn read(
     run: &Run<'_>,
     query: &Rows,
     members: &NodeSet,
-    take: impl FnMut(Vec<Row>) -> Result<ControlFlow<()>> + Send,
+    encoder: Option<&dyn Encoder>,
+    take: impl FnMut(Piece) -> Result<ControlFlow<()>> + Send,
 ) -> Result<ControlFlow<()>> {
     let work = |batches: Vec<Batch<'_>>| {
-        let mut rows = Vec::new();
-        for batch in &batches {
-            rows.extend(batch.rows()?.iter().copied().zip(read_batch(batch, query)?));
-        }
-        rows.sort_by_key(|&(place, _)| place);
-        Ok(rows.into_iter().map(|(_, row)| row).collect())
+        let columns = run.plan.cells.iter().map(|_| CodedColumn::default()).collect();
+        let mut builder = ChunkBuilder { columns, ..ChunkBuilder::default() };
+        batches.iter().try_for_each(|batch| read_batch(batch, query, &mut builder))?;
+        let mut chunk = builder.finish();
+        let Some(encoder) = encoder else { return Ok(Piece::Columns(chunk)) };
+        let error = chunk.cut_at_error();
+        Ok(Piece::Encoded(encoder.encode(&chunk.batch).map_err(Error::output)?, chunk.batch.rows(), error))
     };
     run.for_batches(members, &run.plan.cells, work, take)
 }
 
-fn read_batch(batch: &Batch<'_>, query: &Rows) -> Result<Vec<Row>> {
+/// Adds a row for each member of a batch. The value behind a code is copied once, however many members have it.
+fn read_batch(batch: &Batch<'_>, query: &Rows, out: &mut ChunkBuilder) -> Result<()> {
     let (operands, mut evaluator) = (&batch.run.plan.cells, batch.run.evaluator());
     let has_rows = batch.segment()?.is_some();
     let column = |operand| {
         (has_rows && !matches!(operand, &Operand { source: OperandSource::Each, .. }))
-            .then(|| batch.column(operand, &mut evaluator))
+            .then(|| batch.column(operand, &mut evaluator).map(|column| (vec![0; column.values.codes()], column)))
     };
-    let columns: Vec<_> = operands.iter().map(column).map(Option::transpose).collect::<Result<_>>()?;
-    let mut names = HashMap::new();
-    let mut row = |member: usize| {
-        let mut cell = |place: usize| match columns[place].as_ref().map(|column| (column, column.codes.of(member))) {
-            Some((_, [])) => Ok(Value::Null),
-            Some((column, &[code])) => Ok(column.values.value(code)),
-            _ => evaluator.member_cell(&operands[place].expr, &batch.item(member)?),
-        };
-        let first_term = operands.len() - query.order.len();
-        let node = query.columns.is_none().then(|| batch.item(member)).transpose()?.and_then(|item| item.as_input());
-        let (terms, cells) =
-            ((first_term..operands.len()).map(&mut cell).collect::<Result<_>>()?, (0..first_term).map(cell).collect());
-        Ok(Row {
-            cells,
-            terms,
-            leaves: node.map_or(Ok(Vec::new()), |node| leaves(batch.run.forest, node, &mut names))?,
-        })
-    };
-    (0..batch.len()).map(&mut row).collect()
+    let mut columns: Vec<_> = operands.iter().map(column).map(Option::transpose).collect::<Result<_>>()?;
+    let (places, mut names) = (batch.rows()?, HashMap::new());
+    for (member, &place) in places.iter().enumerate() {
+        out.push(place as usize, query.order.len(), |operand, to| {
+            if let Some((recoded, column)) = &mut columns[operand] {
+                match *column.codes.of(member) {
+                    [] => return Ok(CodedColumn::NULL),
+                    [code] => {
+                        let own = &mut recoded[code as usize];
+                        if *own == CodedColumn::NULL {
+                            *own = to.add(match column.values.get(code) {
+                                Datum::Typed(value) => value.into(),
+                                Datum::Text(_) => ValueRef::Text(trim(column.values.text(code))),
+                            });
+                        }
+                        return Ok(*own);
+                    }
+                    _ => {}
+                }
+            }
+            Ok(to.add((&evaluator.member_cell(&operands[operand].expr, &batch.item(member)?)?).into()))
+        })?;
+        if query.columns.is_none() {
+            let node = batch.item(member)?.as_input();
+            out.leaves.push(node.map_or(Ok(Vec::new()), |node| leaves(batch.run.forest, node, &mut names))?);
+        }
+    }
+    Ok(())
+}
+
+/// Gathers rows in any order.
+#[derive(Default)]
+struct ChunkBuilder {
+    columns: Vec<CodedColumn>,
+    /// Each row's place in the document.
+    places: Vec<usize>,
+    errors: HashMap<usize, Error>,
+    leaves: Vec<Vec<Leaf>>,
+}
+
+impl ChunkBuilder {
+    /// Adds a row, whose last `terms` values are those of `order by`. `code` adds one value to its column's dictionary.
+    fn push(
+        &mut self,
+        place: usize,
+        terms: usize,
+        mut code: impl FnMut(usize, &mut CodedColumn) -> Result<u32>,
+    ) -> Result<()> {
+        let (first_term, mut failure) = (self.columns.len() - terms, None);
+        for (operand, column) in self.columns.iter_mut().enumerate() {
+            let is_term = operand >= first_term;
+            let own = match (is_term || failure.is_none()).then(|| code(operand, column)).transpose() {
+                Err(error) if !is_term => failure.replace(error).and(None),
+                own => own?,
+            };
+            column.push(own.unwrap_or(CodedColumn::NULL));
+        }
+        self.errors.extend(failure.map(|error| (self.places.len(), error)));
+        self.places.push(place);
+        Ok(())
+    }
+
+    fn finish(mut self) -> Chunk {
+        let mut order: Vec<usize> = (0..self.places.len()).collect();
+        let mut batch = ColumnBatch::new(self.columns, order.len());
+        if !self.places.is_sorted() {
+            order.sort_by_key(|&row| self.places[row]);
+            batch.select(&order);
+        }
+        let errors = order.iter().enumerate().filter_map(|(row, old)| Some((row, self.errors.remove(old)?))).collect();
+        let leaves = order.iter().map_while(|&old| self.leaves.get_mut(old).map(std::mem::take)).collect();
+        Chunk { batch, errors, leaves }
+    }
+}
+
+impl Chunk {
+    /// Keeps the rows before the first that has an error, and gives that error.
+    fn cut_at_error(&mut self) -> Option<Error> {
+        let (row, error) = self.errors.drain(..).next()?;
+        self.batch.truncate(row);
+        Some(error)
+    }
 }
 
 /// `names` lets all rows of a batch share one copy of each.
@@ -132,39 +215,65 @@ impl<'a> RowWriter<'a> {
     }
 
     /// Breaks once no more rows are needed.
-    pub(crate) fn add(&mut self, rows: Vec<Row>) -> Result<ControlFlow<()>> {
-        for Row { cells, terms, leaves } in rows {
-            let Some(ranker) = &mut self.ranker else {
-                if Some(self.written) != self.query.limit {
-                    self.write(cells?)?;
-                }
-                if Some(self.written) == self.query.limit {
-                    return Ok(ControlFlow::Break(()));
-                }
+    pub(crate) fn add(&mut self, piece: Piece) -> Result<ControlFlow<()>> {
+        let error = match piece {
+            Piece::Columns(chunk) if self.ranker.is_some() => return self.rank(chunk).map(ControlFlow::Continue),
+            Piece::Columns(mut chunk) => {
+                let error = chunk.cut_at_error();
+                let wanted = self.query.limit.and_then(|limit| usize::try_from(limit - self.written).ok());
+                chunk.batch.truncate(wanted.unwrap_or(usize::MAX));
+                (0..chunk.batch.rows()).try_for_each(|row| self.write(chunk.batch.record(row)))?;
+                error
+            }
+            Piece::Encoded(_, 0, error) => error,
+            Piece::Encoded(encoded, rows, error) => {
+                self.count(rows)?;
+                self.sink.commit(encoded).map_err(Error::output)?;
+                error
+            }
+        };
+        if Some(self.written) == self.query.limit {
+            return Ok(ControlFlow::Break(()));
+        }
+        error.map_or(Ok(ControlFlow::Continue(())), Err)
+    }
+
+    fn rank(&mut self, Chunk { batch, errors, leaves }: Chunk) -> Result<()> {
+        let Some(ranker) = &mut self.ranker else { return Ok(()) };
+        let (mut errors, mut leaves) = (errors.into_iter().peekable(), leaves.into_iter());
+        let first_term = batch.width() - self.query.order.len();
+        for row in 0..batch.rows() {
+            let (error, mut terms) = (errors.next_if(|(own, _)| *own == row), batch.row(row).skip(first_term));
+            let sparse = leaves.next().map(|leaves| self.found.sparse(leaves));
+            let Some(number) = ranker.offer(|_| Ok(terms.next().map_or(Value::Null, ValueRef::to_value)))? else {
                 continue;
             };
-            let (cells, mut terms) =
-                (if self.query.columns.is_none() { Ok(self.found.sparse(leaves)) } else { cells }, terms.into_iter());
-            let Some(number) = ranker.offer(|_| Ok(terms.next().unwrap_or(Value::Null)))? else { continue };
-            let values = match cells {
-                Err(error) if self.query.limit.is_some() => {
+            let values = match error {
+                Some((_, error)) if self.query.limit.is_none() => return Err(error),
+                Some((_, error)) => {
                     self.errors.insert(number, error);
                     Vec::new()
                 }
-                cells => cells?,
+                None => sparse.unwrap_or_else(|| batch.row(row).take(first_term).map(ValueRef::to_value).collect()),
             };
             ranker.keep(Record::new(values, Vec::new()))?;
         }
-        Ok(ControlFlow::Continue(()))
+        Ok(())
     }
 
-    fn write(&mut self, values: Vec<Value>) -> Result<()> {
+    fn write(&mut self, record: Record) -> Result<()> {
+        self.count(1)?;
+        self.sink.record(record).map_err(Error::output)
+    }
+
+    /// Comes before any rows are written.
+    fn count(&mut self, rows: usize) -> Result<()> {
         self.budget.progress.check()?;
         if self.written == 0 {
             self.write_schema()?;
         }
-        self.written += 1;
-        self.sink.record(Record::new(values, Vec::new())).map_err(Error::output)
+        self.written += rows as u64;
+        Ok(())
     }
 
     fn write_schema(&mut self) -> Result<()> {
@@ -181,7 +290,7 @@ impl<'a> RowWriter<'a> {
         if let Some(ranker) = self.ranker.take() {
             ranker.finish(|number, Record { values, .. }| {
                 self.errors.remove(&number).map_or(Ok(()), Err)?;
-                self.write(if self.query.columns.is_none() { self.found.dense(values) } else { values })
+                self.write(Record::flat(if self.query.columns.is_none() { self.found.dense(values) } else { values }))
             })?;
         }
         if self.written == 0 { self.write_schema().map(|()| 0) } else { Ok(self.written) }

@@ -9,10 +9,10 @@ use arrow_schema::ArrowError;
 use parking_lot::{Mutex, MutexGuard};
 use pyo3::prelude::*;
 use pyo3::types::{PyCapsule, PyList};
-use twigdex::columnar::{Layout, Packer, Spool, Typing, unpack};
+use twigdex::columnar::{Encoded, Encoder, Layout, PackEncoder, Packer, Spool, Typing, unpack};
 use twigdex::{Item, Record, Report, Schema, Sink};
 
-use crate::arrow::{batch, capsule};
+use crate::arrow::capsule;
 use crate::call::{Call, Outlet, Step, Worker};
 use crate::errors::{OrRaise, failure, warn};
 use crate::values;
@@ -53,6 +53,14 @@ impl Sink for Packing<'_> {
     fn record(&mut self, record: Record) -> io::Result<()> {
         let full = self.packer.push(&record);
         self.send(full)
+    }
+
+    fn encoder(&self, _: &Schema) -> Option<Box<dyn Encoder>> {
+        Some(Box::new(PackEncoder))
+    }
+
+    fn commit(&mut self, encoded: Encoded) -> io::Result<()> {
+        self.packer.commit(&encoded).into_iter().try_for_each(|full| self.send(Some(full)))
     }
 
     fn item(&mut self, item: Item<'_>) -> io::Result<()> {
@@ -233,7 +241,7 @@ impl Answer {
             state.wait(py, usize::MAX)?;
         }
         let (layout, shared) = (state.layout.clone(), self.state.clone());
-        let schema = batch(&layout, &[]).or_raise(py)?.schema();
+        let schema = layout.batch(&[]).or_raise(py)?.schema();
         let next = move |number| {
             let attached = Python::try_attach(|py| {
                 next_batch(py, &shared, &layout, number).map_err(|error| {
@@ -268,5 +276,5 @@ impl Answer {
 fn next_batch(py: Python<'_>, state: &Mutex<State>, layout: &Layout, number: usize) -> PyResult<Option<RecordBatch>> {
     py.check_signals()?;
     let pack = lock(py, state)?.pack(py, number)?;
-    py.detach(|| pack.map(|pack| batch(layout, &unpack(&pack))).transpose()).or_raise(py)
+    py.detach(|| pack.map(|pack| layout.batch(&pack)).transpose()).or_raise(py)
 }

@@ -5,12 +5,6 @@ use arrow_array::{RecordBatch, RecordBatchIterator};
 use arrow_schema::{ArrowError, SchemaRef};
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
-use twigdex::Record;
-use twigdex::columnar::Layout;
-
-pub(crate) fn batch(layout: &Layout, records: &[Record]) -> twigdex::Result<RecordBatch> {
-    layout.check(records).and_then(|()| layout.batch(records))
-}
 
 /// A consumer moves the stream out of the capsule. If none does, the capsule drops it.
 pub(crate) fn capsule<'py>(

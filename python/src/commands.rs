@@ -5,7 +5,6 @@ use std::time::Duration;
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use twigdex::columnar::Typing;
 use twigdex::{Operator, Options, PathDescription, Query, Value};
 
 use crate::answer::{Answer, Form};
@@ -25,7 +24,12 @@ pub(crate) fn parse(py: Python<'_>, text: String, options: Options) -> PyResult<
 pub(crate) fn query(text: String, objects: Objects<'_>, keywords: &Bound<'_, PyDict>, keeps: bool) -> PyResult<Answer> {
     let (py, (call, inputs, options)) = (keywords.py(), prepare(&objects, keywords)?);
     let query = parse(py, text, options)?;
-    let form = Form { typing: Typing::of_query(&query), is_declared: false, has_records: query.gives_records(), keeps };
+    let form = Form {
+        typing: twigdex::columnar::typing(&query),
+        is_declared: false,
+        has_records: query.gives_records(),
+        keeps,
+    };
     Answer::start(py, &call, form, move |sink| query.stream(inputs, sink))
 }
 

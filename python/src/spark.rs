@@ -12,7 +12,7 @@ use twigdex::columnar::{Packer, Typing, unpack};
 use twigdex::split::{self, File, Found};
 
 use crate::answer::{Answer, Form};
-use crate::arrow::{Batch, batch};
+use crate::arrow::Batch;
 use crate::call::{Call, Outlet, Step, Worker};
 use crate::commands::parse;
 use crate::errors::OrRaise;
@@ -58,7 +58,7 @@ impl Run {
     fn new(text: &str, keywords: &Bound<'_, PyDict>) -> PyResult<(Run, Typing)> {
         let (py, call) = (keywords.py(), Call::default());
         let query = parse(py, text.to_owned(), options(keywords, &call)?)?;
-        let typing = Typing::of_query(&query).unwrap_or_default();
+        let typing = twigdex::columnar::typing(&query).unwrap_or_default();
         Ok((Run { call, job: Call::default().run(py, move || split::Job::new(&query))? }, typing))
     }
 
@@ -252,7 +252,7 @@ impl Job {
             }
             None => typing.declared_layout(),
         };
-        py.detach(|| batch(&layout, &unpack(&records))).map(Batch).or_raise(py)
+        py.detach(|| layout.batch(&records)).map(Batch).or_raise(py)
     }
 }
 

@@ -6,13 +6,13 @@ use std::path::Path;
 
 use twigdex::assist::Catalog;
 use twigdex::{PathDescription, Progress, Value};
+use twigdex_output::{Cell, Format, Grid, cut, printable};
 
 use super::inputs::{STDIN, input, or_stdin};
 use super::words::{counted, warn, with_commas};
 use crate::args::{DescribeArgs, OnBad, ReadingArgs};
 use crate::destination::protect;
 use crate::failure::{Failure, Result};
-use crate::output::{Cell, Format, Grid, cut, printable};
 use crate::printer::Printer;
 use crate::terminal::quoted;
 

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use twigdex::{Options, Progress};
+use twigdex_output::printable;
 
 use super::inputs::input;
 use super::words::{in_bytes, warn};
 use crate::args::IndexArgs;
 use crate::destination::{Draft, Naming, cannot_write, is_stream, protect};
 use crate::failure::{Failure, Result};
-use crate::output::printable;
 use crate::progress::Bar;
 use crate::terminal::say;
 

@@ -4,13 +4,13 @@ use std::io::IsTerminal;
 use std::path::Path;
 
 use twigdex::{ErrorKind, Input, Options, Progress, Query, Report};
+use twigdex_output::Chart;
 
 use super::inputs::{STDIN, input, or_stdin};
 use super::words::warn;
 use crate::args::{LanguageArgs, OnBad, OutputArgs, PlanningArgs, QueryArgs};
 use crate::destination::protect;
 use crate::failure::{Failure, Result};
-use crate::output::Chart;
 use crate::printer::Printer;
 use crate::terminal::say;
 

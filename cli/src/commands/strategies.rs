@@ -1,10 +1,10 @@
 //! `twigdex strategies`.
 
 use twigdex::{StrategyInfo, Value};
+use twigdex_output::{Cell, Format, Grid};
 
 use crate::args::OutputArgs;
 use crate::failure::Result;
-use crate::output::{Cell, Format, Grid};
 use crate::printer::Printer;
 
 const COLUMNS: [&str; 4] = ["name", "kind", "needs", "about"];

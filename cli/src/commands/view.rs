@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 
 use twigdex::view::{self, View};
 use twigdex::{Options, Progress, Value};
+use twigdex_output::{Cell, Format, Grid, printable};
 
 use super::words::{warn, with_commas};
 use crate::args::OutputArgs;
 use crate::destination::protect;
 use crate::failure::Result;
-use crate::output::{Cell, Format, Grid, printable};
 use crate::printer::Printer;
 use crate::progress::Bar;
 

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::output::is_active;
+use twigdex_output::is_active;
 
 /// How a control character is spelled on a terminal.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
+use twigdex_output::Format;
+
 use super::compression::Compression;
 use crate::failure::{Failure, Result};
-use crate::output::Format;
 
 /// The extensions of well-known binary formats that no result is written in.
 const OTHER_BINARY: &str = "twx sqlite sqlite3 db db3 duckdb ddb mdb accdb dbf gpkg shp \

@@ -129,3 +129,22 @@ fn a_piped_query_may_have_a_clause_on_each_line() {
     let ran = Ran::of(&mut Place::new().command(&["shell", "shop.xml"]), script);
     assert_eq!(ran.answer(), "year,count\n999,1\n4\nid\na\n");
 }
+
+/// Without a limit, workers encode column batches. With one, the writer gets each record.
+#[test]
+fn rows_are_written_alike_from_batches_and_from_records() {
+    let member = |n: usize| {
+        let name = ["r", "s"][n % 2];
+        format!("<{name}><n>{n}</n><t> {} </t><l>a</l><l>{n}</l></{name}>", ["=1+1", "a,\"b\"", ""][n % 3])
+    };
+    let place = Place::new().with("many.xml", format!("<t>{}</t>", (0..70_000).map(member).collect::<String>()));
+    let cells = "(n, t, absent, list(l) as l, n * 0.5 as half, n > 5 as late)";
+    for name in ["a.csv", "a.json", "a.parquet"] {
+        let [batched, single] = ["", " limit 70000"].map(|limit| {
+            let run = place.run(&["query", &format!("rows /t/*{limit} return {cells}"), "many.xml", "-o", name]);
+            assert_eq!(run.err.contains("before 23334 cells"), name == "a.csv", "{}", run.err);
+            fs::read(place.0.path().join(name)).unwrap()
+        });
+        assert!(batched == single && batched.len() > 70_000, "{name}");
+    }
+}

@@ -4,6 +4,7 @@
 #![allow(missing_docs)] // Its items are public only for the sake of the other crates of the engine.
 
 mod budget;
+mod columns;
 mod damage;
 mod error;
 mod list_array;
@@ -19,11 +20,12 @@ mod thresholds;
 pub mod value;
 
 pub use budget::Budget;
+pub use columns::{CodedColumn, ColumnBatch, ListRef, ValueRef};
 pub use error::{Error, ErrorKind, Result};
 pub use list_array::ListArray;
 pub use notes::Notes;
 pub use progress::Progress;
 pub use record::{Record, Schema};
-pub use sink::{Item, ItemContent, Sink};
+pub use sink::{Encoded, Encoder, Item, ItemContent, Sink};
 pub use thresholds::Thresholds;
 pub use value::{Decimal, Value};

@@ -48,6 +48,12 @@ impl Record {
         Record { values: values.into_iter().map(Value::into_cell).collect(), levels }
     }
 
+    /// A record without inner levels, of values that are cells already.
+    #[doc(hidden)]
+    pub fn flat(values: Vec<Value>) -> Record {
+        Record { values, levels: Vec::new() }
+    }
+
     /// A value for each column.
     pub fn values(&self) -> &[Value] {
         &self.values

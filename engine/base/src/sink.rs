@@ -5,7 +5,7 @@ use std::io;
 
 use twigdex_store::Node;
 
-use crate::{Record, Result, Schema, Value};
+use crate::{ColumnBatch, Record, Result, Schema, Value};
 
 /// Takes an answer piece by piece, in order. Calls may come from several threads, one at a time.
 ///
@@ -24,6 +24,32 @@ pub trait Sink: Send {
     fn xml_output(&mut self) -> Option<(&mut dyn io::Write, u8)> {
         None
     }
+
+    /// Offers to turn batches of records without inner levels into bytes on the threads that make them. It may be
+    /// called before [`schema`](Sink::schema). A run that accepts calls [`commit`](Sink::commit) in the place of `record`.
+    #[doc(hidden)]
+    fn encoder(&self, _schema: &Schema) -> Option<Box<dyn Encoder>> {
+        None
+    }
+
+    /// Takes the next records, at least one, as its encoder has made them.
+    #[doc(hidden)]
+    fn commit(&mut self, _encoded: Encoded) -> io::Result<()> {
+        Err(io::Error::other("encoded records came to a sink that has no encoder"))
+    }
+}
+
+/// The part of a writer that needs no order, and so runs on any thread.
+pub trait Encoder: Send + Sync {
+    fn encode(&self, batch: &ColumnBatch) -> io::Result<Encoded>;
+}
+
+/// What an [`Encoder`] makes of a batch. Only its own writer can read it.
+#[derive(Debug, Default)]
+pub struct Encoded {
+    pub bytes: Vec<u8>,
+    /// What else the writer must know of the records, such as their types.
+    pub summary: Vec<u8>,
 }
 
 /// What stands behind an [`Item`].

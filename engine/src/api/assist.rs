@@ -1,51 +1,29 @@
 //! What the command line's shell and charts need to know of the language. It is no part of the API.
 
 use twigdex_base::{Error, Result};
+use twigdex_output::{Keys, WindowKey};
 use twigdex_syntax::{Body, Function, Level, aggregate_names};
 
 use crate::{Collection, Options, PathDescription, Query};
 
 pub use super::describe::Catalog;
+pub use super::figures::{cost, count, losers, milliseconds};
 
-/// Which columns of a level are keys.
-#[derive(Clone, Debug, Default)]
-pub struct Keys {
-    /// How many of its first columns are.
-    pub columns: usize,
-    /// Its last window.
-    pub window: Option<WindowKey>,
-    /// The same for each inner level.
-    pub inner: Vec<Keys>,
+/// Which columns are keys, if the query is `group`.
+pub fn keys(query: &Query) -> Option<Keys> {
+    if let Body::Group(group) = &query.logical.module.body { Some(keys_of(&group.level)) } else { None }
 }
 
-/// A key that groups by ranges.
-#[derive(Clone, Copy, Debug)]
-pub struct WindowKey {
-    /// The column of its lower bound, which that of the upper follows.
-    pub column: usize,
-    /// Whether all its ranges have the same lower bound.
-    pub is_cumulative: bool,
-    /// Whether a range may end short of the next.
-    pub is_active: bool,
-}
-
-impl Keys {
-    /// Those of the outermost level, if the query is `group`.
-    pub fn of(query: &Query) -> Option<Keys> {
-        if let Body::Group(group) = &query.logical.module.body { Some(Keys::of_level(&group.level)) } else { None }
-    }
-
-    fn of_level(level: &Level) -> Keys {
-        let mut keys = Keys { inner: level.inner.iter().map(Keys::of_level).collect(), ..Keys::default() };
-        for key in &level.keys {
-            if let Some(window) = &key.window {
-                let (is_cumulative, is_active) = (window.cumulative, window.active);
-                keys.window = Some(WindowKey { column: keys.columns, is_cumulative, is_active });
-            }
-            keys.columns += 1 + usize::from(key.window.is_some());
+fn keys_of(level: &Level) -> Keys {
+    let mut keys = Keys { inner: level.inner.iter().map(keys_of).collect(), ..Keys::default() };
+    for key in &level.keys {
+        if let Some(window) = &key.window {
+            let (is_cumulative, is_active) = (window.cumulative, window.active);
+            keys.window = Some(WindowKey { column: keys.columns, is_cumulative, is_active });
         }
-        keys
+        keys.columns += 1 + usize::from(key.window.is_some());
     }
+    keys
 }
 
 /// Whether more text could mend the query that [`Query::new`] refused with this error.

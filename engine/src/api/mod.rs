@@ -6,8 +6,10 @@ pub mod assist;
 mod collection;
 mod describe;
 mod explanation;
+mod figures;
 mod index;
 mod options;
+mod plan_text;
 mod query;
 mod strategies;
 

@@ -1,22 +1,12 @@
 //! What a query says of the types of its columns.
 
+use twigdex_output::columnar::{Declared, Type};
 use twigdex_syntax::*;
-
-use super::Type;
 
 /// The places of an exact number whose column must have a type before any value is seen.
 const PLACES: u8 = 18;
 
-/// The type that an expression is expected to have.
-#[derive(Clone, Debug)]
-pub(super) struct Declared {
-    pub(super) kind: Type,
-    /// Whether it holds every value that the expression can give.
-    pub(super) is_sure: bool,
-}
-
-/// Text holds anything, so it serves where nothing is known.
-pub(super) const UNKNOWN: Declared = likely(Type::Text);
+const UNKNOWN: Declared = Declared::UNKNOWN;
 const EXACT: Declared = likely(Type::Decimal(PLACES));
 
 const fn sure(kind: Type) -> Declared {
@@ -25,17 +15,6 @@ const fn sure(kind: Type) -> Declared {
 
 const fn likely(kind: Type) -> Declared {
     Declared { kind, is_sure: false }
-}
-
-impl Declared {
-    /// As a key or as the operand of an aggregate, where a finite double is an exact number.
-    fn as_operand(&self) -> Declared {
-        if self.kind == Type::Double { likely(Type::Double) } else { self.clone() }
-    }
-
-    fn listed(self) -> Declared {
-        Declared { kind: Type::List(Box::new(self.kind)), ..self }
-    }
 }
 
 /// The keys and then the items of a level.

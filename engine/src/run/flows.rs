@@ -14,7 +14,7 @@ use twigdex_syntax::{Body, Expr, Group, Rows};
 use super::{Session, items};
 use crate::exec::{Reducer, Run};
 use crate::group::Grouping;
-use crate::rows::{Row, RowWriter};
+use crate::rows::{Piece, RowWriter};
 use crate::{plain_group, rows};
 
 pub(super) const GO_ON: Result<ControlFlow<()>> = Ok(ControlFlow::Continue(()));
@@ -102,15 +102,16 @@ fn group(session: &Session<'_>, inputs: Inputs, query: &Group, sink: &mut dyn Si
 }
 
 fn rows(session: &Session<'_>, inputs: Inputs, query: &Rows, sink: &mut dyn Sink) -> Result<bool> {
+    let encoder = rows::encoder(query, sink);
     let writer = Mutex::new(RowWriter::new(query, sink, &session.budget));
     // A scan's small runs are read on any thread and wait for their turn. A long one is read in its turn, as it is written.
     enum Waiting {
-        Read(Vec<Vec<Row>>),
+        Read(Vec<Piece>),
         Unread(Forest),
     }
-    let read = |forest: &Forest, take: &mut (dyn FnMut(Vec<Row>) -> Result<ControlFlow<()>> + Send)| {
+    let read = |forest: &Forest, take: &mut (dyn FnMut(Piece) -> Result<ControlFlow<()>> + Send)| {
         let run = session.start(forest)?;
-        rows::read(&run, query, &run.members(members_plan(&run))?, take)
+        rows::read(&run, query, &run.members(members_plan(&run))?, encoder.as_deref(), take)
     };
     let work = |_, forest: Forest| {
         if forest.segment_count() > 1 {
@@ -124,7 +125,10 @@ fn rows(session: &Session<'_>, inputs: Inputs, query: &Rows, sink: &mut dyn Sink
         .map(|_| Waiting::Read(all))
     };
     let read_all = session.scan().run(inputs, work, |waiting| match waiting {
-        Waiting::Read(all) => writer.lock().add(all.into_iter().flatten().collect()),
+        Waiting::Read(all) => {
+            let mut flows = all.into_iter().map(|piece| writer.lock().add(piece));
+            flows.find(|flow| !matches!(flow, Ok(ControlFlow::Continue(())))).unwrap_or(GO_ON)
+        }
         Waiting::Unread(forest) => read(&forest, &mut |rows| writer.lock().add(rows)),
     })?;
     let plan = session.plan();

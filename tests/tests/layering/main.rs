@@ -34,12 +34,3 @@ fn no_files_import_each_other_in_a_circle() {
     faults.extend(gone.map(|folder| format!("{folder} is no crate: take it out of WITH_CIRCLES")));
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
-
-#[test]
-fn the_writers_import_nothing_from_the_rest_of_the_command_line() {
-    let cli = workspace().into_iter().find(|own| own.folder == "cli").unwrap();
-    let imports = Imports::of(&cli.roots[0]);
-    let of_writers: Vec<_> = imports.pairs().filter(|(from, _)| from.starts_with("output/")).collect();
-    assert!(!of_writers.is_empty());
-    assert_eq!(Vec::from_iter(of_writers.into_iter().filter(|(_, to)| !to.starts_with("output/"))), []);
-}

@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
+use twigdex::assist::{cost, count, losers};
 use twigdex::{Explanation, Operator};
+use twigdex_output::page::{CLOSING, Escaped, opening};
 
-use super::figures::{cost, count, losers};
 use crate::commands::words::in_bytes;
-use crate::output::page::{CLOSING, Escaped, opening};
 
 /// An estimate is marked from this factor on, unless both it and the truth are below `FEW_ROWS`.
 const WRONG_BY: f64 = 4.0;

@@ -4,9 +4,9 @@
 use std::collections::BTreeSet;
 
 use twigdex::{PathDescription, assist};
+use twigdex_output::is_active;
 
 use super::entry::{COMMANDS, format_names};
-use crate::output::is_active;
 
 const OPENINGS: &str = "group rows for let declare if some every";
 const KEYWORDS: &str = "where by having order limit rank return then as asc desc window( from cumulative active \

@@ -1,9 +1,9 @@
 //! What is typed at the shell's prompt: a query or a command, and whether it is complete.
 
 use twigdex::{Options, Query, assist};
+use twigdex_output::Format;
 
 use crate::failure::{Failure, Result};
-use crate::output::Format;
 
 pub(super) const COMMANDS: [&str; 9] =
     [".analyze", ".chart", ".describe", ".explain", ".format", ".help", ".quit", ".save", ".timing"];

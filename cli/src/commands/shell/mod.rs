@@ -11,6 +11,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use twigdex::{Collection, Options, Progress, Query};
+use twigdex_output::{Chart, Format};
 
 use self::editor::Editor;
 use self::entry::{Entry, HELP, format_named};
@@ -22,7 +23,6 @@ use crate::args::{LanguageArgs, OutputArgs, PlanningArgs, ReadingArgs};
 use crate::destination::{Destination, protect};
 use crate::failure::{Failure, Result};
 use crate::interrupt::Cancelling;
-use crate::output::{Chart, Format};
 use crate::printer::Printer;
 use crate::progress::Bar;
 use crate::terminal::say;

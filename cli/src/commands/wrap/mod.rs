@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use twigdex::Progress;
 use twigdex::wrap::{Learned, Wrapper};
+use twigdex_output::{Cell, Grid};
 
 use self::files::read_examples;
 pub(super) use self::files::read_wrapper;
@@ -14,7 +15,6 @@ use super::words::{counted, warn};
 use crate::args::{OutputArgs, ReadingArgs};
 use crate::destination::{Destination, Escapes, Naming, protect};
 use crate::failure::Result;
-use crate::output::{Cell, Grid};
 use crate::printer::Printer;
 use crate::progress::Bar;
 use crate::terminal::{say, screen};

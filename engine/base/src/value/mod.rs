@@ -72,6 +72,62 @@ impl<'a> SortKey<'a> {
     }
 }
 
+/// Each accessor gives `None` for a value of another kind. The value of a node is text, even if it spells a number.
+///
+/// ```
+/// # use twigdex_base::Value;
+/// assert_eq!(Value::Number(7u64.into()).as_i64(), Some(7));
+/// assert_eq!(Value::Text("7".into()).as_i64(), None);
+/// assert_eq!(Value::Text("7".into()).as_str(), Some("7"));
+/// ```
+impl Value {
+    /// Whether it is [`Value::Null`].
+    pub fn is_null(&self) -> bool {
+        matches!(self, Value::Null)
+    }
+
+    /// A boolean.
+    pub fn as_bool(&self) -> Option<bool> {
+        if let Value::Boolean(boolean) = self { Some(*boolean) } else { None }
+    }
+
+    /// A number that is whole and fits 64 bits, be it exact or a double.
+    pub fn as_i64(&self) -> Option<i64> {
+        match self {
+            Value::Number(number) => match number.clone().shortened().to_scaled()? {
+                (whole, 0) => whole.try_into().ok(),
+                _ => None,
+            },
+            Value::Double(number) if number.fract() == 0.0 => (*number as i128).try_into().ok(),
+            _ => None,
+        }
+    }
+
+    /// A double, or the double that is nearest to an exact number.
+    pub fn as_f64(&self) -> Option<f64> {
+        match self {
+            Value::Number(number) => Some(number.to_f64()),
+            Value::Double(number) => Some(*number),
+            _ => None,
+        }
+    }
+
+    /// An exact number.
+    pub fn as_decimal(&self) -> Option<&Decimal> {
+        if let Value::Number(number) = self { Some(number) } else { None }
+    }
+
+    /// Text. To have any value as text, use `to_string`.
+    pub fn as_str(&self) -> Option<&str> {
+        if let Value::Text(text) = self { Some(text) } else { None }
+    }
+
+    /// The entries of a list.
+    pub fn as_list(&self) -> Option<&[Value]> {
+        if let Value::List(values) = self { Some(values) } else { None }
+    }
+}
+
 impl Value {
     #[doc(hidden)]
     pub fn sort_key(&self) -> SortKey<'_> {

@@ -1,12 +1,12 @@
 //! A value as a table shows it.
 
-use twigdex::Value;
+use twigdex_base::Value;
 
 use super::number::is_number;
 use super::screen::printable;
 
 /// The text of a cell, which is safe to print.
-pub(crate) enum Cell {
+pub enum Cell {
     /// Lined up at its decimal point, and never cut.
     Number(String),
     Text(String),

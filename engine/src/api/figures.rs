@@ -1,12 +1,14 @@
-//! The figures and notes of an operator, which the text and the page share.
+//! The figures and notes of an operator, which the text of a plan and its page share.
 
-use twigdex::Alternative;
+use std::time::Duration;
 
-use crate::commands::words::with_commas;
-use crate::output::printable;
+use twigdex_output::printable;
+use twigdex_output::words::with_commas;
+
+use super::explanation::Alternative;
 
 /// One note on the strategies that gave a cost, and one for each reason to decline.
-pub(super) fn losers(alternatives: &[Alternative]) -> Vec<String> {
+pub fn losers(alternatives: &[Alternative]) -> Vec<String> {
     let (mut costed, mut declined) = (Vec::new(), Vec::<(String, Vec<&str>)>::new());
     for Alternative { strategy, cost: answer, .. } in alternatives {
         match answer {
@@ -25,12 +27,13 @@ pub(super) fn losers(alternatives: &[Alternative]) -> Vec<String> {
     (!costed.is_empty()).then(|| format!("· or {}", costed.join(", "))).into_iter().chain(declined).collect()
 }
 
-pub(super) fn count(number: u64) -> String {
+/// A number of rows, or an amount of work.
+pub fn count(number: u64) -> String {
     if number < 1_000_000_000 { with_commas(number) } else { format!("{:.2e}", number as f64) }
 }
 
 /// A cost is an estimate of nanoseconds.
-pub(super) fn cost(nanoseconds: f64) -> String {
+pub fn cost(nanoseconds: f64) -> String {
     match nanoseconds {
         ..1e3 => format!("{nanoseconds:.0}ns"),
         1e3..1e6 => format!("{:.1}µs", nanoseconds / 1e3),
@@ -38,4 +41,9 @@ pub(super) fn cost(nanoseconds: f64) -> String {
         1e9..1e13 => format!("{:.1}s", nanoseconds / 1e9),
         _ => format!("{:.0e}s", nanoseconds / 1e9),
     }
+}
+
+/// A time that was measured.
+pub fn milliseconds(time: Duration) -> f64 {
+    time.as_micros() as f64 / 1e3
 }

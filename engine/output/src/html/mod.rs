@@ -3,9 +3,9 @@
 
 use std::io::{self, Write};
 
-use twigdex::assist::Keys;
-use twigdex::{Record, Schema, Value};
+use twigdex_base::{Record, Schema, Value};
 
+use super::keys::Keys;
 use super::number::is_number;
 use super::page::{CLOSING, Escaped, opening};
 use super::settings::Settings;

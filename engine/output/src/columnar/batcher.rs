@@ -2,8 +2,8 @@
 
 use std::io;
 
-use twigdex_base::sorted::codec::{put_record, take_record};
-use twigdex_base::{Record, Schema, Value};
+use twigdex_base::sorted::codec::{put_count, put_record, put_row, take_count, take_record};
+use twigdex_base::{ColumnBatch, Encoded, Encoder, Record, Schema, Value};
 
 use super::{Layout, Spool, Typing};
 
@@ -23,6 +23,22 @@ pub struct Packer {
 /// The records of a pack.
 pub fn unpack(mut pack: &[u8]) -> Vec<Record> {
     std::iter::from_fn(|| (!pack.is_empty()).then(|| take_record(&mut pack))).collect()
+}
+
+/// Packs the records of a batch for [`Packer::commit`]. The summary has their types, and then the length of each.
+pub struct PackEncoder;
+
+impl Encoder for PackEncoder {
+    fn encode(&self, batch: &ColumnBatch) -> io::Result<Encoded> {
+        let mut encoded = Encoded::default();
+        Typing::of_batch(batch).export(&mut encoded.summary);
+        for row in 0..batch.rows() {
+            let start = encoded.bytes.len();
+            put_row(&mut encoded.bytes, batch.row(row));
+            put_count(&mut encoded.summary, (encoded.bytes.len() - start) as u64);
+        }
+        Ok(encoded)
+    }
 }
 
 impl Packer {
@@ -47,13 +63,28 @@ impl Packer {
     pub fn push(&mut self, record: &Record) -> Option<Vec<u8>> {
         self.typing.see(record);
         put_record(&mut self.pack, record);
+        self.end_record()
+    }
+
+    /// Adds the records that a [`PackEncoder`] has made, and gives the packs that they have filled.
+    pub fn commit(&mut self, encoded: &Encoded) -> Vec<Vec<u8>> {
+        let (mut bytes, mut summary, mut full) = (&encoded.bytes[..], &encoded.summary[..], Vec::new());
+        self.typing.absorb(&mut summary);
+        while !summary.is_empty() {
+            self.pack.extend_from_slice(bytes.split_off(..take_count(&mut summary) as usize).unwrap_or_default());
+            full.extend(self.end_record());
+        }
+        full
+    }
+
+    fn end_record(&mut self) -> Option<Vec<u8>> {
         self.records += 1;
         (self.records >= RECORDS || self.pack.len() >= BYTES).then(|| self.rest())
     }
 
     /// As [`push`](Self::push), for a record without inner levels.
     pub fn push_values(&mut self, values: Vec<Value>) -> Option<Vec<u8>> {
-        self.push(&Record { values, levels: Vec::new() })
+        self.push(&Record::flat(values))
     }
 
     /// The records that no pack has had yet.
@@ -63,8 +94,8 @@ impl Packer {
     }
 }
 
-/// Takes a batch. All have the same layout, which holds their values.
-pub type Take<'a> = &'a mut dyn FnMut(&Layout, &[Record]) -> io::Result<()>;
+/// Takes a pack that is to be one batch. All come with the same layout.
+pub type Take<'a> = &'a mut dyn FnMut(&Layout, &[u8]) -> io::Result<()>;
 
 /// Makes batches of one layout.
 #[derive(Debug)]
@@ -87,16 +118,25 @@ impl Batcher {
 
     /// Adds a record.
     pub fn push(&mut self, record: &Record, take: Take<'_>) -> io::Result<()> {
-        match self.packer.push(record) {
-            Some(pack) if self.packer.typing.is_sure() => self.give(&pack, take),
-            Some(pack) => self.spool.push(pack).map_err(io::Error::other),
-            None => Ok(()),
+        self.packer.push(record).map_or(Ok(()), |pack| self.pass_on(pack, take))
+    }
+
+    /// See [`Packer::commit`].
+    pub fn commit(&mut self, encoded: &Encoded, take: Take<'_>) -> io::Result<()> {
+        self.packer.commit(encoded).into_iter().try_for_each(|pack| self.pass_on(pack, take))
+    }
+
+    fn pass_on(&mut self, pack: Vec<u8>, take: Take<'_>) -> io::Result<()> {
+        if self.packer.typing.is_sure() {
+            self.give(&pack, take)
+        } else {
+            self.spool.push(pack).map_err(io::Error::other)
         }
     }
 
     /// Adds a record without inner levels.
     pub fn push_values(&mut self, values: Vec<Value>, take: Take<'_>) -> io::Result<()> {
-        self.push(&Record { values, levels: Vec::new() }, take)
+        self.push(&Record::flat(values), take)
     }
 
     /// Gives the batches that are left. An empty answer has one, without records.
@@ -110,9 +150,7 @@ impl Batcher {
     }
 
     fn give(&mut self, pack: &[u8], take: Take<'_>) -> io::Result<()> {
-        let (layout, records) = (self.packer.typing.layout(), unpack(pack));
-        layout.check(&records).map_err(io::Error::other)?;
         self.has_given = true;
-        take(&layout, &records)
+        take(&self.packer.typing.layout(), pack)
     }
 }

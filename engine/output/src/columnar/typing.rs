@@ -1,16 +1,35 @@
 //! Settles the types of an answer's columns from its query and its values.
 
 use twigdex_base::sorted::codec::{put_count, take_count};
-use twigdex_base::{Decimal, Record, Schema, Value};
-use twigdex_syntax::{Body, Level};
+use twigdex_base::{ColumnBatch, Decimal, Record, Schema, Value, ValueRef};
 
-use super::declared::{Declared, UNKNOWN};
-use super::layout::is_double;
-use super::{DIGITS, Layout, Type, declared};
-use crate::Query;
+use super::layout::{DIGITS, Layout, Type, is_double};
 
 /// The column of an answer that is a sequence of items.
-const ITEMS: &str = "value";
+pub const ITEMS: &str = "value";
+
+/// The type that a query expects a column to have.
+#[derive(Clone, Debug)]
+pub struct Declared {
+    pub kind: Type,
+    /// Whether it holds every value that the column's expression can give.
+    pub is_sure: bool,
+}
+
+impl Declared {
+    /// Text holds anything, so it serves where nothing is known.
+    pub const UNKNOWN: Declared = Declared { kind: Type::Text, is_sure: false };
+
+    /// As a key or as the operand of an aggregate, where a finite double is an exact number.
+    pub fn as_operand(&self) -> Declared {
+        Declared { kind: self.kind.clone(), is_sure: self.is_sure && self.kind != Type::Double }
+    }
+
+    /// A list of such values.
+    pub fn listed(self) -> Declared {
+        Declared { kind: Type::List(Box::new(self.kind)), ..self }
+    }
+}
 
 const BOOLEAN: u64 = 1;
 const EXACT: u64 = 2;
@@ -32,16 +51,15 @@ struct Seen {
 }
 
 impl Seen {
-    fn see(&mut self, value: &Value) {
+    fn see(&mut self, value: ValueRef<'_>) {
         match value {
-            Value::Null => {}
-            Value::Boolean(_) => self.kinds |= BOOLEAN,
-            Value::Number(number) => self.see_number(number),
-            Value::Double(_) => self.kinds |= DOUBLE,
-
-            Value::List(entries) => {
+            ValueRef::Null => {}
+            ValueRef::Scalar(Value::Boolean(_)) => self.kinds |= BOOLEAN,
+            ValueRef::Scalar(Value::Number(number)) => self.see_number(number),
+            ValueRef::Scalar(Value::Double(_)) => self.kinds |= DOUBLE,
+            ValueRef::List(list) => {
                 self.kinds |= LIST;
-                entries.iter().for_each(|entry| self.see(entry));
+                list.entries().for_each(|entry| self.see(entry));
             }
             _ => self.kinds |= TEXT,
         }
@@ -88,21 +106,9 @@ pub struct Typing {
 }
 
 impl Typing {
-    /// None if the data decides the columns.
-    pub fn of_query(query: &Query) -> Option<Typing> {
-        let module = &query.logical.module;
-        Some(match &module.body {
-            Body::Expr(body) => Typing::flat([(ITEMS.to_owned(), declared::of_items(body, module.dialect))]),
-            Body::Group(group) => Typing::of_level(&group.level),
-            Body::Rows(rows) => Typing::flat(
-                rows.columns.as_ref()?.iter().map(|cell| (cell.name.clone(), declared::of_cell(&cell.expr))),
-            ),
-        })
-    }
-
     /// Columns of which only the names are known.
     pub fn of_names<'a>(names: impl IntoIterator<Item = &'a str>) -> Typing {
-        Typing::flat(names.into_iter().map(|name| (name.to_owned(), UNKNOWN)))
+        Typing::flat(names.into_iter().map(|name| (name.to_owned(), Declared::UNKNOWN)))
     }
 
     /// The one column of items of which nothing is known.
@@ -115,12 +121,22 @@ impl Typing {
         Typing { levels, ..Typing::of_names(schema.columns.iter().map(String::as_str)) }
     }
 
-    fn of_level(level: &Level) -> Typing {
-        let levels = level.inner.iter().map(|inner| (inner.name.clone(), Typing::of_level(inner))).collect();
-        Typing { levels, ..Typing::flat(Schema::of_level(level).columns.into_iter().zip(declared::of_level(level))) }
+    /// The same, with these inner levels.
+    pub fn with_levels(self, levels: impl IntoIterator<Item = (String, Typing)>) -> Typing {
+        Typing { levels: levels.into_iter().collect(), ..self }
     }
 
-    fn flat(columns: impl IntoIterator<Item = (String, Declared)>) -> Typing {
+    /// What can be seen in one batch, whose columns have no names.
+    pub(super) fn of_batch(batch: &ColumnBatch) -> Typing {
+        let mut typing = Typing::of_names(std::iter::repeat_n("", batch.width()));
+        for row in 0..batch.rows() {
+            typing.columns.iter_mut().zip(batch.row(row)).for_each(|((.., seen), value)| seen.see(value));
+        }
+        typing
+    }
+
+    /// These columns, without inner levels.
+    pub fn flat(columns: impl IntoIterator<Item = (String, Declared)>) -> Typing {
         let columns = columns.into_iter().map(|(name, declared)| (name, declared, Seen::default())).collect();
         Typing { columns, levels: Vec::new() }
     }
@@ -133,7 +149,7 @@ impl Typing {
 
     /// Widens the types for a record's values.
     pub fn see(&mut self, record: &Record) {
-        self.columns.iter_mut().zip(&record.values).for_each(|((.., seen), value)| seen.see(value));
+        self.columns.iter_mut().zip(&record.values).for_each(|((.., seen), value)| seen.see(value.into()));
         for ((_, inner), records) in self.levels.iter_mut().zip(&record.levels) {
             records.iter().for_each(|record| inner.see(record));
         }
@@ -158,7 +174,7 @@ impl Typing {
         }
     }
 
-    /// Appends what it has seen, for [`absorb`](Self::absorb) in another process.
+    /// Appends what it has seen, for [`absorb`](Self::absorb) in another thread or process.
     pub fn export(&self, out: &mut Vec<u8>) {
         let numbers = self.columns.iter().flat_map(|(.., seen)| [seen.kinds, seen.whole, seen.places]);
         numbers.for_each(|number| put_count(out, number));

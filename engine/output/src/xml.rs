@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use twigdex::{Record, Schema, Value};
+use twigdex_base::{Record, Schema, Value};
 
 use super::record::RecordWriter;
 

@@ -2,16 +2,15 @@
 
 use std::io::{self, Write};
 
-use twigdex::Item;
+use twigdex_base::Item;
 
 use super::cell::Cell;
+use super::columnar::ITEMS;
 use super::delimited::Cells;
 use super::format::Format;
 use super::json::{self, Frame};
 use super::settings::Settings;
 use super::table::Grid;
-
-pub(super) const COLUMN: &str = "value";
 
 pub(super) enum Items {
     Xml { terminator: u8, text: String },
@@ -28,10 +27,10 @@ impl Items {
             Format::Text => Items::Text { terminator: settings.terminator() },
             Format::Json | Format::Jsonl => Items::Json(Frame::new(format == Format::Jsonl)),
             Format::Csv | Format::Tsv => {
-                writeln!(out, "{COLUMN}").map(|()| Items::Delimited(Cells::new(format, settings)))?
+                writeln!(out, "{ITEMS}").map(|()| Items::Delimited(Cells::new(format, settings)))?
             }
-            Format::Table => Items::Table(Grid::new([COLUMN], settings.screen)),
-            Format::Parquet | Format::Html => unreachable!("they take items as records"),
+            Format::Table => Items::Table(Grid::new([ITEMS], settings.screen)),
+            Format::Parquet | Format::Html => return Err(format.missing()),
         })
     }
 
@@ -47,8 +46,8 @@ impl Items {
                 out.extend_from_slice(item.text()?.as_bytes());
                 out.push(*terminator);
             }
-            Items::Json(frame) => frame.entry(out, |out| json::value(out, &item.value()?))?,
-            Items::Delimited(cells) => cells.row(out, &[Some(&item.value()?)])?,
+            Items::Json(frame) => frame.entry(out, |out| json::value(out, (&item.value()?).into()))?,
+            Items::Delimited(cells) => cells.row(out, [(&item.value()?).into()].into_iter())?,
             Items::Table(grid) => grid.row(out, vec![Cell::of(&item.value()?)]),
         }
         Ok(())

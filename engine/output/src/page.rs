@@ -10,7 +10,7 @@ const POLICY: &str =
     "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; base-uri 'none'; form-action 'none'";
 
 /// Text for an element or a quoted attribute. What would be invisible, or reorder its neighbours, is shown as an escape.
-pub(crate) struct Escaped<'a>(pub &'a str);
+pub struct Escaped<'a>(pub &'a str);
 
 impl Display for Escaped<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -27,7 +27,7 @@ impl Display for Escaped<'_> {
 }
 
 /// All that goes before a page's content. `query` is shown at its top.
-pub(crate) fn opening(query: Option<&str>) -> String {
+pub fn opening(query: Option<&str>) -> String {
     let words: Vec<_> = query.unwrap_or("twigdex").split_whitespace().take(16).collect();
     let heading = query.map(|query| format!("<pre class=\"query\">{}</pre>\n", Escaped(query.trim())));
     format!(
@@ -40,4 +40,4 @@ pub(crate) fn opening(query: Option<&str>) -> String {
     )
 }
 
-pub(crate) const CLOSING: &str = "</body>\n</html>\n";
+pub const CLOSING: &str = "</body>\n</html>\n";

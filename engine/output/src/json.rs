@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use twigdex::{Record, Schema, Value};
+use twigdex_base::{ColumnBatch, Encoded, Encoder, Record, Schema, Value, ValueRef};
 
 use super::record::RecordWriter;
 
@@ -10,18 +10,18 @@ fn string(out: &mut Vec<u8>, text: &str) -> io::Result<()> {
     Ok(serde_json::to_writer(out, text)?)
 }
 
-pub(super) fn value(out: &mut Vec<u8>, cell: &Value) -> io::Result<()> {
+pub(super) fn value(out: &mut Vec<u8>, cell: ValueRef<'_>) -> io::Result<()> {
     match cell {
-        Value::Null => out.write_all(b"null"),
-        Value::Text(text) => string(out, text),
-        Value::List(values) => array(out, values, value),
-        Value::Double(number) if number.is_finite() => write!(out, "{cell}"),
-        Value::Boolean(_) | Value::Number(_) => write!(out, "{cell}"),
-        _ => string(out, &cell.to_string()),
+        ValueRef::Null => out.write_all(b"null"),
+        ValueRef::Text(text) => string(out, text),
+        ValueRef::List(list) => array(out, list.entries(), value),
+        ValueRef::Scalar(own @ Value::Double(number)) if number.is_finite() => write!(out, "{own}"),
+        ValueRef::Scalar(own @ (Value::Boolean(_) | Value::Number(_))) => write!(out, "{own}"),
+        ValueRef::Scalar(other) => string(out, &other.to_string()),
     }
 }
 
-pub(super) fn to_string(cell: &Value) -> io::Result<String> {
+pub(super) fn to_string(cell: ValueRef<'_>) -> io::Result<String> {
     let mut text = Vec::new();
     value(&mut text, cell)?;
     String::from_utf8(text).map_err(io::Error::other)
@@ -33,19 +33,26 @@ pub(super) fn object(out: &mut Vec<u8>, names: &[String], values: &[Value]) -> i
         out.extend((place > 0).then_some(b','));
         string(out, name)?;
         out.push(b':');
-        value(out, cell)?;
+        value(out, cell.into())?;
     }
     out.write_all(b"}")
 }
 
-fn array<T>(out: &mut Vec<u8>, entries: &[T], write: impl Fn(&mut Vec<u8>, &T) -> io::Result<()>) -> io::Result<()> {
+fn array<T>(
+    out: &mut Vec<u8>,
+    entries: impl Iterator<Item = T>,
+    write: impl Fn(&mut Vec<u8>, T) -> io::Result<()>,
+) -> io::Result<()> {
     out.push(b'[');
-    for (place, entry) in entries.iter().enumerate() {
+    for (place, entry) in entries.enumerate() {
         out.extend((place > 0).then_some(b','));
         write(out, entry)?;
     }
     out.write_all(b"]")
 }
+
+/// What stands between two entries of a result that is an array.
+const BETWEEN: &[u8] = b",\n ";
 
 /// What stands around the entries of a result, each of which has a line of its own.
 pub(super) struct Frame {
@@ -60,7 +67,7 @@ impl Frame {
 
     pub fn entry(&mut self, out: &mut Vec<u8>, write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> io::Result<()> {
         if !self.lines {
-            out.extend_from_slice(if self.started { b",\n " } else { b"[" });
+            out.extend_from_slice(if self.started { BETWEEN } else { b"[" });
         }
         self.started = true;
         write(out)?;
@@ -93,17 +100,26 @@ impl Labels {
         }
     }
 
-    fn object(&self, out: &mut Vec<u8>, record: &Record) -> io::Result<()> {
+    fn object<'a>(
+        &self,
+        out: &mut Vec<u8>,
+        cells: impl Iterator<Item = ValueRef<'a>>,
+        levels: &[Vec<Record>],
+    ) -> io::Result<()> {
         out.push(b'{');
-        for (label, cell) in self.columns.iter().zip(record.values()) {
+        for (label, cell) in self.columns.iter().zip(cells) {
             out.extend_from_slice(label);
             value(out, cell)?;
         }
-        for ((label, inner), records) in self.levels.iter().zip(record.levels()) {
+        for ((label, inner), records) in self.levels.iter().zip(levels) {
             out.extend_from_slice(label);
-            array(out, records, |out, record| inner.object(out, record))?;
+            array(out, records.iter(), |out, record| inner.record(out, record))?;
         }
         out.write_all(b"}")
+    }
+
+    fn record(&self, out: &mut Vec<u8>, record: &Record) -> io::Result<()> {
+        self.object(out, record.values().iter().map(ValueRef::from), record.levels())
     }
 }
 
@@ -118,9 +134,27 @@ impl Json {
     }
 }
 
+/// It writes each batch as if an entry had gone before it.
+impl Encoder for Json {
+    fn encode(&self, batch: &ColumnBatch) -> io::Result<Encoded> {
+        let (mut frame, mut encoded) = (Frame { started: true, ..self.frame }, Encoded::default());
+        for row in 0..batch.rows() {
+            frame.entry(&mut encoded.bytes, |out| self.labels.object(out, batch.row(row), &[]))?;
+        }
+        Ok(encoded)
+    }
+}
+
 impl RecordWriter for Json {
     fn record(&mut self, out: &mut Vec<u8>, record: &Record) -> io::Result<()> {
-        self.frame.entry(out, |out| self.labels.object(out, record))
+        self.frame.entry(out, |out| self.labels.record(out, record))
+    }
+
+    fn commit(&mut self, out: &mut Vec<u8>, encoded: &Encoded) -> io::Result<()> {
+        match encoded.bytes.strip_prefix(BETWEEN) {
+            Some(entries) => self.frame.entry(out, |out| out.write_all(entries)),
+            None => out.write_all(&encoded.bytes),
+        }
     }
 
     fn finish(&mut self, out: &mut Vec<u8>) -> Option<String> {

@@ -2,14 +2,17 @@
 
 use std::io;
 
-use twigdex::columnar::Typing;
-use twigdex::{Item, Record, Schema, Value};
+use twigdex_base::{Encoded, Encoder, Item, Record, Schema, Value, ValueRef};
 
+#[cfg(feature = "parquet")]
+use super::columnar::{PackEncoder, Typing};
 use super::delimited::{Cells, Delimited};
 use super::format::Format;
+#[cfg(feature = "html")]
 use super::html::Html;
-use super::items::{self, Items};
+use super::items::Items;
 use super::json::{self, Frame, Json};
+#[cfg(feature = "parquet")]
 use super::parquet::Parquet;
 use super::record::RecordWriter;
 use super::settings::Settings;
@@ -18,16 +21,18 @@ use super::text::Text;
 use super::xml::Xml;
 
 /// The formats that [`Writer::of_listing`] takes.
-pub(crate) const LISTING_FORMATS: [Format; 6] =
+pub const LISTING_FORMATS: [Format; 6] =
     [Format::Csv, Format::Tsv, Format::Json, Format::Jsonl, Format::Parquet, Format::Html];
 
 /// Writes one result. Each call appends whole characters to `out`, unless the format is binary.
-pub(crate) struct Writer(Kind);
+pub struct Writer(Kind);
 
 enum Kind {
     Records(Box<dyn RecordWriter>),
     Items(Items),
+    #[cfg(feature = "parquet")]
     Parquet(Box<Parquet>),
+    #[cfg(feature = "html")]
     Html(Html),
     /// The rows of a listing, as objects with these names.
     Objects(Vec<String>, Frame),
@@ -37,11 +42,14 @@ enum Kind {
 impl Writer {
     pub fn of_items(out: &mut Vec<u8>, format: Format, settings: &Settings) -> io::Result<Writer> {
         Ok(Writer(match format {
+            #[cfg(feature = "parquet")]
             Format::Parquet => {
                 let typing = settings.typing.clone().unwrap_or_else(Typing::of_items);
-                Kind::Parquet(Box::new(Parquet::new(Some(typing), &Schema::default())))
+                #[cfg(feature = "parquet")]
+                Kind::Parquet(Parquet::new(Some(typing), &Schema::default()))
             }
-            Format::Html => Kind::Html(Html::begin(out, &[items::COLUMN.to_owned()], &[], settings)),
+            #[cfg(feature = "html")]
+            Format::Html => Kind::Html(Html::begin(out, &[super::columnar::ITEMS.to_owned()], &[], settings)),
             _ => Kind::Items(Items::begin(out, format, settings)?),
         }))
     }
@@ -60,8 +68,12 @@ impl Writer {
             }
             Format::Xml => Kind::Records(Box::new(Xml::begin(out, schema, settings.terminator())?)),
             Format::Text => Kind::Records(Box::new(Text::new(schema, settings.terminator()))),
+            #[cfg(feature = "html")]
             Format::Html => Kind::Html(Html::begin(out, schema.columns(), schema.levels(), settings)),
-            Format::Parquet => Kind::Parquet(Box::new(Parquet::new(settings.typing.clone(), schema))),
+            #[cfg(feature = "parquet")]
+            Format::Parquet => Kind::Parquet(Parquet::new(settings.typing.clone(), schema)),
+            #[cfg(not(all(feature = "html", feature = "parquet")))]
+            _ => return Err(format.missing()),
         }))
     }
 
@@ -74,21 +86,26 @@ impl Writer {
                 return writer.row(out, owned.map(Value::Text).collect()).map(|()| writer);
             }
             Format::Json | Format::Jsonl => Kind::Objects(owned.collect(), Frame::new(format == Format::Jsonl)),
-            Format::Parquet => Kind::Parquet(Box::new(Parquet::new(
-                Typing::of_names(names.iter().copied()).into(),
-                &Schema::default(),
-            ))),
+            #[cfg(feature = "parquet")]
+            Format::Parquet => {
+                Kind::Parquet(Parquet::new(Some(Typing::of_names(names.iter().copied())), &Schema::default()))
+            }
+            #[cfg(feature = "html")]
             Format::Html => Kind::Html(Html::begin(out, &owned.collect::<Vec<_>>(), &[], settings)),
             Format::Table | Format::Xml | Format::Text => return Err(io::Error::other("a listing has no such format")),
+            #[cfg(not(all(feature = "html", feature = "parquet")))]
+            _ => return Err(format.missing()),
         }))
     }
 
     /// One row of a listing.
     pub fn row(&mut self, out: &mut Vec<u8>, row: Vec<Value>) -> io::Result<()> {
         match &mut self.0 {
-            Kind::Rows(cells) => cells.row(out, &row.iter().map(Some).collect::<Vec<_>>()),
+            Kind::Rows(cells) => cells.row(out, row.iter().map(ValueRef::from)),
             Kind::Objects(names, frame) => frame.entry(out, |out| json::object(out, names, &row)),
+            #[cfg(feature = "parquet")]
             Kind::Parquet(parquet) => parquet.values(out, row),
+            #[cfg(feature = "html")]
             Kind::Html(page) => page.row(out, &row, &[]),
             _ => Err(io::Error::other("a row came unannounced")),
         }
@@ -97,8 +114,31 @@ impl Writer {
     pub fn record(&mut self, out: &mut Vec<u8>, record: &Record) -> io::Result<()> {
         match &mut self.0 {
             Kind::Records(writer) => writer.record(out, record),
+            #[cfg(feature = "parquet")]
             Kind::Parquet(parquet) => parquet.record(out, record),
+            #[cfg(feature = "html")]
             Kind::Html(page) => page.row(out, record.values(), record.levels()),
+            _ => Err(io::Error::other("a record came unannounced")),
+        }
+    }
+
+    /// What encodes batches of records for the writer that [`of_records`](Self::of_records) makes of the same arguments.
+    pub fn encoder(format: Format, schema: &Schema, settings: &Settings) -> Option<Box<dyn Encoder>> {
+        match format {
+            Format::Csv | Format::Tsv => Some(Box::new(Cells::new(format, settings))),
+            Format::Json | Format::Jsonl => Some(Box::new(Json::new(schema, Frame::new(format == Format::Jsonl)))),
+            #[cfg(feature = "parquet")]
+            Format::Parquet => Some(Box::new(PackEncoder)),
+            _ => None,
+        }
+    }
+
+    /// Takes the next records, as its [`encoder`](Self::encoder) has made them.
+    pub fn commit(&mut self, out: &mut Vec<u8>, encoded: &Encoded) -> io::Result<()> {
+        match &mut self.0 {
+            Kind::Records(writer) => writer.commit(out, encoded),
+            #[cfg(feature = "parquet")]
+            Kind::Parquet(parquet) => parquet.commit(out, encoded),
             _ => Err(io::Error::other("a record came unannounced")),
         }
     }
@@ -106,7 +146,9 @@ impl Writer {
     pub fn item(&mut self, out: &mut Vec<u8>, item: Item<'_>) -> io::Result<()> {
         match &mut self.0 {
             Kind::Items(items) => items.item(out, item),
+            #[cfg(feature = "parquet")]
             Kind::Parquet(parquet) => parquet.values(out, vec![item.value()?]),
+            #[cfg(feature = "html")]
             Kind::Html(page) => page.row(out, &[item.value()?], &[]),
             _ => Err(io::Error::other("an item came unannounced")),
         }
@@ -126,12 +168,14 @@ impl Writer {
         let note = match self.0 {
             Kind::Records(mut writer) => writer.finish(&mut out),
             Kind::Items(mut items) => items.finish(&mut out),
+            #[cfg(feature = "html")]
             Kind::Html(page) => page.finish(&mut out),
             Kind::Rows(cells) => cells.note(),
             Kind::Objects(_, frame) => {
                 frame.close(&mut out);
                 None
             }
+            #[cfg(feature = "parquet")]
             Kind::Parquet(mut parquet) => return write(&out).and_then(|()| parquet.finish(write)).map(|()| None),
         };
         write(&out).map(|()| note)

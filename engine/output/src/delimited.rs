@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use twigdex::{Record, Schema, Value};
+use twigdex_base::sorted::codec::{put_count, take_count};
+use twigdex_base::{ColumnBatch, Encoded, Encoder, Record, Schema, Value, ValueRef};
 
 use super::flatten::Flat;
 use super::format::Format;
@@ -46,16 +47,18 @@ impl Cells {
         }
     }
 
-    pub fn row(&mut self, out: &mut Vec<u8>, cells: &[Option<&Value>]) -> io::Result<()> {
-        for (column, cell) in cells.iter().enumerate() {
+    pub fn row<'a>(&mut self, out: &mut Vec<u8>, cells: impl ExactSizeIterator<Item = ValueRef<'a>>) -> io::Result<()> {
+        let is_alone = cells.len() == 1;
+        for (column, cell) in cells.enumerate() {
             out.extend((column > 0).then_some(self.separator));
             match cell {
                 // Readers pass over an empty line, and the row would be lost.
-                None | Some(Value::Null) if cells.len() == 1 => self.text(out, ""),
-                None | Some(Value::Null) => {}
-                Some(Value::Text(text)) => self.text(out, text),
-                Some(list @ Value::List(_)) => self.text(out, &json::to_string(list)?),
-                Some(other) => write!(out, "{other}")?,
+                ValueRef::Null if is_alone => self.text(out, ""),
+                ValueRef::Null => {}
+                ValueRef::Text(text) => self.text(out, text),
+                ValueRef::List(_) => self.text(out, &json::to_string(cell)?),
+                ValueRef::Scalar(time @ Value::Temporal(_)) => self.text(out, &time.to_string()),
+                ValueRef::Scalar(other) => write!(out, "{other}")?,
             }
         }
         out.push(b'\n');
@@ -69,6 +72,16 @@ impl Cells {
             count => format!("{count} cells"),
         };
         Some(format!("put ' before {cells} that a spreadsheet would run as a formula; --raw-cells turns this off"))
+    }
+}
+
+/// The summary is the number of cells that were guarded.
+impl Encoder for Cells {
+    fn encode(&self, batch: &ColumnBatch) -> io::Result<Encoded> {
+        let (mut cells, mut encoded) = (Cells { guarded: 0, ..*self }, Encoded::default());
+        (0..batch.rows()).try_for_each(|row| cells.row(&mut encoded.bytes, batch.row(row)))?;
+        put_count(&mut encoded.summary, cells.guarded);
+        Ok(encoded)
     }
 }
 
@@ -86,7 +99,14 @@ impl Delimited {
 
 impl RecordWriter for Delimited {
     fn record(&mut self, out: &mut Vec<u8>, record: &Record) -> io::Result<()> {
-        self.flat.rows(record, &mut |row| self.cells.row(out, row.cells))
+        self.flat.rows(record, &mut |row| {
+            self.cells.row(out, row.cells.iter().map(|cell| cell.map_or(ValueRef::Null, ValueRef::from)))
+        })
+    }
+
+    fn commit(&mut self, out: &mut Vec<u8>, encoded: &Encoded) -> io::Result<()> {
+        self.cells.guarded += take_count(&mut &encoded.summary[..]);
+        out.write_all(&encoded.bytes)
     }
 
     fn finish(&mut self, _: &mut Vec<u8>) -> Option<String> {

@@ -4,8 +4,9 @@ use std::collections::HashSet;
 use std::io;
 use std::ops::Range;
 
-use twigdex::assist::Keys;
-use twigdex::{Record, Schema, Value};
+use twigdex_base::{Record, Schema, Value};
+
+use super::keys::Keys;
 
 /// The columns of all levels, outer before inner, and which belong to each level.
 pub(super) struct Flat {
@@ -26,7 +27,7 @@ pub(super) struct Row<'a> {
 }
 
 /// The names of the columns of flat rows.
-pub(crate) fn flat_names(schema: &Schema) -> Vec<String> {
+pub fn flat_names(schema: &Schema) -> Vec<String> {
     Flat::of(schema).names
 }
 

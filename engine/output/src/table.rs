@@ -2,12 +2,12 @@
 
 use std::io;
 
-use twigdex::assist::Keys;
-use twigdex::{Record, Schema};
+use twigdex_base::{Record, Schema};
 
 use super::bars::Bars;
 use super::cell::Cell;
 use super::flatten::Flat;
+use super::keys::Keys;
 use super::record::RecordWriter;
 use super::screen::{Ink, Screen, cut, printable, width};
 use super::settings::Chart;
@@ -50,7 +50,7 @@ enum Layout {
 }
 
 /// Rows of cells under a heading.
-pub(crate) struct Grid {
+pub struct Grid {
     names: Vec<String>,
     screen: Screen,
     may_turn: bool,

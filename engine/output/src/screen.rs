@@ -3,23 +3,23 @@
 use std::borrow::Cow;
 
 use unicode_segmentation::UnicodeSegmentation;
-use unicode_width::UnicodeWidthStr;
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 /// How many columns the text takes.
-pub(crate) fn width(text: &str) -> usize {
+pub fn width(text: &str) -> usize {
     text.width()
 }
 
 /// What output has to fit, and whether it may have colour.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Screen {
+pub struct Screen {
     pub columns: Option<usize>,
     pub has_colour: bool,
 }
 
 /// A way to set text off, as its ANSI code.
 #[derive(Clone, Copy)]
-pub(crate) enum Ink {
+pub enum Ink {
     Bold = 1,
     Faint = 2,
     Cyan = 36,
@@ -34,7 +34,7 @@ impl Screen {
 }
 
 /// Whether a character moves the cursor, starts an escape sequence, or reorders the text around it.
-pub(crate) fn is_active(c: char) -> bool {
+pub fn is_active(c: char) -> bool {
     c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
 }
 
@@ -48,17 +48,17 @@ fn escape(text: &str, needs: impl Fn(char) -> bool) -> Cow<'_, str> {
 }
 
 /// The text on one line, with `\n` and `\u{1b}` for what a terminal would act on.
-pub(crate) fn printable(text: &str) -> Cow<'_, str> {
+pub fn printable(text: &str) -> Cow<'_, str> {
     escape(text, is_active)
 }
 
 /// The same for text of several lines, which keeps its line feeds and tabs.
-pub(crate) fn printable_lines(text: &str) -> Cow<'_, str> {
+pub fn printable_lines(text: &str) -> Cow<'_, str> {
     escape(text, |c| is_active(c) && !matches!(c, '\n' | '\t'))
 }
 
 /// As much of the text as fits, and `…` if that is not all.
-pub(crate) fn cut(text: &str, room: usize) -> Cow<'_, str> {
+pub fn cut(text: &str, room: usize) -> Cow<'_, str> {
     if width(text) <= room {
         return text.into();
     }
@@ -70,12 +70,32 @@ pub(crate) fn cut(text: &str, room: usize) -> Cow<'_, str> {
     format!("{}…", fitting.collect::<String>().trim_end_matches('…')).into()
 }
 
+/// Breaks text at spaces, or within a word that is too long, into lines that fit.
+pub fn wrap(text: &str, room: usize) -> Vec<String> {
+    let (mut lines, mut line) = (Vec::new(), String::new());
+    for word in text.split(' ') {
+        if !line.is_empty() && width(&line) + 1 + width(word) > room {
+            lines.push(std::mem::take(&mut line));
+        }
+        line.extend((!line.is_empty()).then_some(' '));
+        for c in word.chars() {
+            if !line.is_empty() && width(&line) + c.width().unwrap_or(0) > room {
+                lines.push(std::mem::take(&mut line));
+            }
+            line.push(c);
+        }
+    }
+    lines.push(line);
+    lines
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
     fn wide_characters_count_twice() {
+        assert_eq!(wrap("ab 日本語の本 c", 6), ["ab", "日本語", "の本 c"]);
         assert_eq!(cut("日本語の本", 6), "日本…");
         assert_eq!(cut("日本語", 6), "日本語");
         assert_eq!(cut("❤\u{fe0f}❤\u{fe0f}❤\u{fe0f}", 4), "❤\u{fe0f}…");

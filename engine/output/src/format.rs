@@ -2,7 +2,7 @@
 
 /// A way to write a result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Format {
+pub enum Format {
     Table,
     Csv,
     Tsv,
@@ -30,6 +30,12 @@ impl Format {
 
     pub fn named(name: &str) -> Option<Format> {
         Format::ALL.into_iter().find(|(known, _)| *known == name).map(|(_, format)| format)
+    }
+
+    /// The error for a format that the crate was built without.
+    pub(crate) fn missing(self) -> std::io::Error {
+        let name = format!("{self:?}").to_lowercase();
+        std::io::Error::other(format!("this build cannot write {name}; turn on the feature `{name}` of twigdex-output"))
     }
 
     /// The format of a file whose name ends so, in lower case and without the dot.

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use twigdex::{Record, Schema, Value};
+use twigdex_base::{Record, Schema, Value};
 
 use super::flatten::Flat;
 use super::json;
@@ -25,7 +25,7 @@ impl RecordWriter for Text {
             for (column, cell) in row.cells.iter().enumerate() {
                 out.extend((column > 0).then_some(b'\t'));
                 match cell {
-                    Some(list @ Value::List(_)) => json::value(out, list)?,
+                    Some(list @ Value::List(_)) => json::value(out, (*list).into())?,
                     Some(cell) => write!(out, "{cell}")?,
                     None => {}
                 }

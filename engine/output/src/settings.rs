@@ -1,21 +1,19 @@
 //! What a writer is told beside the result itself.
 
-use twigdex::Query;
-use twigdex::assist::Keys;
-use twigdex::columnar::Typing;
-
+use super::columnar::Typing;
+use super::keys::Keys;
 use super::screen::Screen;
 
 /// A wish for a chart.
 #[derive(Clone)]
-pub(crate) struct Chart {
+pub struct Chart {
     /// Without it, a column is chosen.
     pub column: Option<String>,
 }
 
 /// Each format takes from these what it has a use for.
 #[derive(Default)]
-pub(crate) struct Settings {
+pub struct Settings {
     /// Whether text and XML end each item with NUL, and not with a line feed.
     pub ends_with_nul: bool,
     /// Whether CSV and TSV leave alone text that a spreadsheet would run.
@@ -31,11 +29,6 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
-    /// Takes the types and the keys of the columns from a query, and a page's heading from its text.
-    pub fn suit(&mut self, query: &Query, text: &str) {
-        (self.typing, self.keys, self.query) = (Typing::of_query(query), Keys::of(query), Some(text.to_owned()));
-    }
-
     pub(super) fn terminator(&self) -> u8 {
         if self.ends_with_nul { 0 } else { b'\n' }
     }
