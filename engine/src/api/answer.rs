@@ -22,7 +22,7 @@ impl Report {
 pub struct Answer {
     schema: Option<Schema>,
     records: Vec<Record>,
-    values: Vec<Value>,
+    pub(super) values: Vec<Value>,
     pub(crate) report: Report,
 }
 
@@ -37,7 +37,7 @@ impl Answer {
         &self.records
     }
 
-    /// The items of any other query, each as [`Item::value`] gives it.
+    /// The items of any other query, each as [`Item::value`] gives it, or as XML after [`run_xml`](crate::Query::run_xml).
     pub fn values(&self) -> &[Value] {
         &self.values
     }

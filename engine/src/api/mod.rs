@@ -12,6 +12,7 @@ mod options;
 mod plan_text;
 mod query;
 mod strategies;
+mod xml;
 
 pub(crate) use answer::Collector;
 pub use answer::{Answer, Report};

@@ -66,7 +66,7 @@ impl Query {
     /// Runs it, and hands the answer to `sink` as it comes. After an error, what the sink has got is no whole answer.
     pub fn stream(&self, inputs: impl IntoIterator<Item = Input>, sink: &mut dyn Sink) -> Result<Report> {
         let (inputs, extraction) = self.open(inputs, false)?;
-        self.in_session(|session| match session.run(inputs, sink) {
+        self.in_session(|session| match session.run(inputs, &mut twigdex_base::Naming::new(sink)) {
             Ok(()) => Ok(Report { warnings: extraction.before(session.warnings()) }),
             Err(error) => Err(error.with_warnings(extraction.before(session.notes.take()))),
         })

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
-use twigdex_base::{Error, ErrorKind, Record, Result, Schema, Value, parallel};
+use twigdex_base::{Error, ErrorKind, Names, Record, Result, Schema, Value, parallel};
 use twigdex_labeling::NodeKind;
 use twigdex_scan::{Input, Purpose};
 use twigdex_store::{Forest, PathId, Segment};
@@ -62,7 +62,7 @@ impl From<Finding> for Record {
         let kind = if finding.is_key { "key" } else { "dependency" };
         let counts = [finding.cases, finding.exceptions].map(|count| Value::Number(count.into()));
         let values = [kind.to_owned(), finding.dependency].map(Value::Text).into_iter().chain(counts).collect();
-        Record { values, levels: Vec::new() }
+        Record::flat(values).named(&Names::of(&Finding::schema()))
     }
 }
 

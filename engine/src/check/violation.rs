@@ -1,6 +1,8 @@
 //! What a check finds, and its form as a record.
 
-use twigdex_base::{Record, Schema, Value};
+use std::sync::{Arc, LazyLock};
+
+use twigdex_base::{Names, Record, Schema, Value};
 
 /// One left side that goes with several values of the right.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -43,15 +45,15 @@ impl Violation {
 
 impl From<Violation> for Record {
     fn from(violation: Violation) -> Record {
-        let clash = |Clash { value, count, file, path }| Record {
-            values: vec![Value::Text(value), Value::Number(count.into()), Value::Text(file), Value::Text(path)],
-            levels: Vec::new(),
+        let clash = |Clash { value, count, file, path }| {
+            Record::flat(vec![Value::Text(value), Value::Number(count.into()), Value::Text(file), Value::Text(path)])
         };
         let left = match <[String; 1]>::try_from(violation.left) {
             Ok([only]) => Value::Text(only),
             Err(several) => Value::List(several.into_iter().map(Value::Text).collect()),
         };
         let clashes = violation.clashes.into_iter().map(clash).collect();
-        Record { values: vec![Value::Text(violation.dependency), left], levels: vec![clashes] }
+        static NAMES: LazyLock<Arc<Names>> = LazyLock::new(|| Names::of(&Violation::schema()));
+        Record::new(vec![Value::Text(violation.dependency), left], vec![clashes]).named(&NAMES)
     }
 }

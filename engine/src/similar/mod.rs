@@ -34,7 +34,7 @@ use twigdex_store::Forest;
 use self::marks::Marks;
 use self::names::Likeness;
 use self::pattern::Pattern;
-use self::regions::Regions;
+use self::regions::{Goal, Regions};
 use crate::Options;
 use crate::check::places::Labels;
 use crate::check::source;
@@ -46,11 +46,8 @@ pub use self::ranking::{Pair, Ranking, Region};
 /// A pattern that has been parsed, and how to look for it. It can run any number of times, on any inputs.
 #[derive(Clone, Debug)]
 pub struct Search {
-    pattern: Pattern,
+    goal: Goal,
     likeness: Likeness,
-    measure: Measure,
-    top: usize,
-    min_score: f64,
     options: Options,
 }
 
@@ -66,12 +63,10 @@ impl Search {
     /// their prefix.
     pub fn new(pattern: &str, options: &Options) -> Result<Search> {
         let parsed = options.settings.own_limits.with_stack(|| Pattern::parse(pattern, options));
+        let pattern = parsed.map_err(|error| error.in_query(pattern))?;
         Ok(Search {
-            pattern: parsed.map_err(|error| error.in_query(pattern))?,
+            goal: Goal { pattern, measure: Measure::default(), top: 10, min_score: 0.0 },
             likeness: Likeness::default(),
-            measure: Measure::default(),
-            top: 10,
-            min_score: 0.0,
             options: options.clone(),
         })
     }
@@ -79,19 +74,19 @@ impl Search {
     /// Merges and ranks by this measure.
     #[must_use]
     pub fn measure(self, measure: Measure) -> Search {
-        Search { measure, ..self }
+        Search { goal: Goal { measure, ..self.goal }, ..self }
     }
 
     /// Gives at most this many regions. By default, 10.
     #[must_use]
     pub fn top(self, top: usize) -> Search {
-        Search { top, ..self }
+        Search { goal: Goal { top, ..self.goal }, ..self }
     }
 
     /// Leaves out the regions that score less.
     #[must_use]
     pub fn min_score(self, min_score: f64) -> Search {
-        Search { min_score, ..self }
+        Search { goal: Goal { min_score, ..self.goal }, ..self }
     }
 
     /// Lets names differ in case.
@@ -117,7 +112,7 @@ impl Search {
 
     /// Ranks the regions of all `inputs`, in one pass.
     pub fn run(&self, inputs: impl IntoIterator<Item = Input>) -> Result<Ranking> {
-        let tests = self.pattern.0.iter().map(|node| &node.test);
+        let tests = self.goal.pattern.0.iter().map(|node| &node.test);
         let pass = Pass::new(&self.options, NameWatch::of(tests, self.options.dialect));
         let regions = pass.open(inputs).and_then(|inputs| self.rank(&pass, inputs));
         pass.finish(regions).map(|(regions, warnings)| Ranking { regions, warnings })
@@ -126,7 +121,7 @@ impl Search {
     fn rank(&self, pass: &Pass<'_>, inputs: Inputs) -> Result<Vec<Region>> {
         // Any name may be like one of ours, or lie on the way to one. No text is kept.
         let projection = source::projection(&["//*".to_owned(), "//@*".to_owned()], &self.options)?;
-        let (matcher, labels) = (self.likeness.matcher(&self.pattern), Labels::default());
+        let (matcher, labels) = (self.likeness.matcher(&self.goal.pattern), Labels::default());
         let read = |forest: &Forest, number| {
             self.options.settings.progress.check()?;
             Marks::of(forest.segment(number)?, &matcher, &labels)
@@ -135,7 +130,7 @@ impl Search {
             1 => read(&forest, 0).map(Waiting::Read),
             _ => Ok(Waiting::Unread(forest)),
         };
-        let (mut regions, mut found) = (Regions::new(self), 0);
+        let (mut regions, mut found) = (Regions::new(&self.goal), 0);
         let mut add = |marks: Marks| {
             found = marks.marks.iter().fold(found, |found, mark| found | mark.fit.like);
             regions.add(marks);
@@ -147,7 +142,7 @@ impl Search {
                 parallel::for_each(pass.threads, all.segment_count(), |at| read(&all, at), &mut add)
             }
         })?;
-        for (_, node) in self.pattern.0.iter().enumerate().filter(|(at, _)| found >> at & 1 == 1) {
+        for (_, node) in self.goal.pattern.0.iter().enumerate().filter(|(at, _)| found >> at & 1 == 1) {
             pass.names.excuse(&node.test);
         }
         Ok(regions.finish(&labels))

@@ -1,6 +1,6 @@
 //! What a search finds, and its form as records.
 
-use twigdex_base::{Record, Schema, Value};
+use twigdex_base::{Names, Record, Schema, Value};
 
 /// The answer of a [`Search`](super::Search).
 #[derive(Clone, Debug)]
@@ -54,9 +54,7 @@ impl From<Region> for Record {
         }
         let texts = [file, path, matched.join(" "), missing.join(" ")];
         let texts = texts.map(|text| if text.is_empty() { Value::Null } else { Value::Text(text) });
-        Record {
-            values: [Value::Double((score * 1e4).round() / 1e4)].into_iter().chain(texts).collect(),
-            levels: Vec::new(),
-        }
+        let values = [Value::Double((score * 1e4).round() / 1e4)].into_iter().chain(texts).collect();
+        Record::flat(values).named(&Names::of(&Region::schema()))
     }
 }

@@ -9,10 +9,20 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::marks::{Mark, Marks};
-use super::measure::{Vertex, similarity};
+use super::measure::{Measure, Vertex, similarity};
 use super::names::Fit;
-use super::{Pair, Region, Search};
+use super::pattern::Pattern;
+use super::ranking::{Pair, Region};
 use crate::check::places::{Carry, Label, Labels};
+
+/// What is looked for, and which of the regions found are kept.
+#[derive(Clone, Debug)]
+pub(super) struct Goal {
+    pub(super) pattern: Pattern,
+    pub(super) measure: Measure,
+    pub(super) top: usize,
+    pub(super) min_score: f64,
+}
 
 /// A node that is no longer open keeps its way up for as long as a region needs it.
 struct Place {
@@ -72,7 +82,7 @@ struct Frame {
 }
 
 pub(super) struct Regions<'a> {
-    search: &'a Search,
+    goal: &'a Goal,
     carry: Carry,
     frames: Vec<Frame>,
     /// The open fragment, and the depths of its open nodes.
@@ -84,9 +94,9 @@ pub(super) struct Regions<'a> {
 }
 
 impl<'a> Regions<'a> {
-    pub(super) fn new(search: &'a Search) -> Regions<'a> {
+    pub(super) fn new(goal: &'a Goal) -> Regions<'a> {
         let (carry, best) = (Carry::default(), BTreeMap::new());
-        Regions { search, carry, frames: Vec::new(), fragment: None, open: Vec::new(), fragments: 0, best }
+        Regions { goal, carry, frames: Vec::new(), fragment: None, open: Vec::new(), fragments: 0, best }
     }
 
     /// Takes the segments in order.
@@ -128,7 +138,7 @@ impl<'a> Regions<'a> {
     }
 
     fn scored(&self, candidate: Candidate) -> Candidate {
-        let (score, mapping) = similarity(&self.search.pattern, &candidate.vertices, self.search.measure);
+        let (score, mapping) = similarity(&self.goal.pattern, &candidate.vertices, self.goal.measure);
         Candidate { score, mapping, ..candidate }
     }
 
@@ -143,7 +153,7 @@ impl<'a> Regions<'a> {
 
     fn merge(&self, root: &Arc<Place>, left: &Candidate, right: &Candidate) -> Option<Candidate> {
         let (bar, size) = (left.score.max(right.score), left.vertices.len() + right.vertices.len());
-        if self.search.pattern.0.len() as f64 / size as f64 <= bar {
+        if self.goal.pattern.0.len() as f64 / size as f64 <= bar {
             return None;
         }
         let mut merged = Candidate::new(root.clone(), left.order);
@@ -159,9 +169,9 @@ impl<'a> Regions<'a> {
             Some(frame) => frame.last.replace(next),
             None => Some(next),
         };
-        if let Some(settled) = settled.filter(|settled| settled.score >= self.search.min_score) {
+        if let Some(settled) = settled.filter(|settled| settled.score >= self.goal.min_score) {
             self.best.insert((Reverse(settled.score.to_bits()), settled.order), settled);
-            if self.best.len() > self.search.top {
+            if self.best.len() > self.goal.top {
                 self.best.pop_last();
             }
         }
@@ -169,16 +179,16 @@ impl<'a> Regions<'a> {
 
     pub(super) fn finish(mut self, labels: &Labels) -> Vec<Region> {
         self.close_from(0);
-        self.best.into_values().map(|candidate| region(self.search, &candidate, labels)).collect()
+        self.best.into_values().map(|candidate| region(self.goal, &candidate, labels)).collect()
     }
 }
 
-fn region(search: &Search, candidate: &Candidate, labels: &Labels) -> Region {
+fn region(goal: &Goal, candidate: &Candidate, labels: &Labels) -> Region {
     let mut line: Vec<&Place> =
         std::iter::successors(Some(&*candidate.root), |place| place.parent.as_deref()).collect();
     let (file, mut path) = (line.pop().and_then(|document| document.file.as_deref()).unwrap_or(""), String::new());
     line.iter().rev().for_each(|place| labels.put_step(&mut path, place.label, place.position));
-    let pairs = search.pattern.0.iter().zip(&candidate.mapping).map(|(node, vertex)| Pair {
+    let pairs = goal.pattern.0.iter().zip(&candidate.mapping).map(|(node, vertex)| Pair {
         wanted: node.written.clone(),
         found: vertex.and_then(|vertex| candidate.labels[vertex]).map(|label| labels.written(label).to_string()),
     });

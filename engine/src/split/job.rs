@@ -2,7 +2,7 @@
 
 use std::io;
 
-use twigdex_base::{Error, ErrorKind, Record, Result, Schema, Sink};
+use twigdex_base::{Error, ErrorKind, Names, Naming, Record, Result, Schema, Sink};
 use twigdex_planner::strategy::Strategy;
 use twigdex_scan::Inputs;
 use twigdex_syntax::{Body, Cut, Level};
@@ -60,8 +60,9 @@ impl Job {
             return Err(Error::new(ErrorKind::Query, "this step is for `rows`, and the query is `group`"));
         }
         let inputs = self.inputs(splits)?;
-        self.query
-            .in_session(|session| session.run_split(inputs, sink).map(|()| Report { warnings: session.notes.take() }))
+        self.query.in_session(|session| {
+            session.run_split(inputs, &mut Naming::new(sink)).map(|()| Report { warnings: session.notes.take() })
+        })
     }
 
     /// Groups the members of some splits, and hands `take` the partial state as blocks, each with the number of its
@@ -108,7 +109,10 @@ impl Job {
             }
             // The one group of a level without keys belongs to its bucket, which always has a block.
             if has_blocks {
-                grouping.finish_share(&mut |order, key, record| take(order, key, record).map_err(Error::output))?;
+                let names = Names::of(&Schema::of_level(level));
+                grouping.finish_share(&mut |order, key, record| {
+                    take(order, key, record.named(&names)).map_err(Error::output)
+                })?;
             }
             Ok(self.seal.close(Kind::Remarks, remarks::of(session, false)))
         })

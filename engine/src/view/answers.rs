@@ -4,13 +4,14 @@ use std::io;
 use std::path::Path;
 
 use twigdex_base::{Error, ErrorKind, Item, Notes, Record, Result, Schema, Sink};
+use twigdex_planner::strategy::{Preferences, Strategy};
 use twigdex_scan::Inputs;
 use twigdex_store::{Forest, IndexWriter, ViewAnswer, ViewDefinition};
 
-use super::definition;
-use crate::Options;
+use super::definition::{dialect, parse};
 use crate::exec::view_answer;
 use crate::run::Session;
+use crate::{Options, Query};
 
 /// Gives every segment the answers that it lacks. Returns what the paths had to say as queries on those segments.
 pub(crate) fn refresh(writer: &mut IndexWriter, options: &Options) -> Result<Vec<String>> {
@@ -50,9 +51,21 @@ pub(crate) fn verify(forest: &Forest, file: &Path) -> Result<()> {
     Ok(())
 }
 
+/// The query that gives a view's nodes without any view. Of `options` it takes only how work is done.
+fn query(view: &ViewDefinition, options: &Options) -> Result<Query> {
+    // The text comes from a file, and must not run unless it is a view's path.
+    let unreadable =
+        || format!("the view {} is damaged, or from a later release; `twigdex view drop` removes it", view.name);
+    parse(view).map_err(|_| Error::new(ErrorKind::Input, unreadable()))?;
+    let mut options = options.clone();
+    (options.dialect, options.namespaces, options.variables) = (dialect(view)?, view.namespaces.clone(), Vec::new());
+    options.preferences = Preferences { disabled: vec![Strategy::View], ..Preferences::default() };
+    Query::new(&view.path, &options)
+}
+
 /// The answer in each segment, and the warnings.
 fn evaluate(view: &ViewDefinition, forest: &Forest, options: &Options) -> Result<(Vec<ViewAnswer>, Vec<String>)> {
-    let (query, mut rows) = (definition::query(view, options)?, Rows(vec![Vec::new(); forest.segment_count()]));
+    let (query, mut rows) = (query(view, options)?, Rows(vec![Vec::new(); forest.segment_count()]));
     let run =
         |session: &Session<'_>| session.run(Inputs::Stored(forest.clone()), &mut rows).map(|()| session.warnings());
     let warnings = options.settings.own_limits.with_stack(|| Session::with(&query, run))?;

@@ -1,12 +1,11 @@
 //! From a name, a path and options to what an index stores of a view, and back.
 
 use twigdex_base::{Error, ErrorKind, Result};
-use twigdex_planner::strategy::{Preferences, Strategy};
 use twigdex_planner::view::{StoredView, ViewPath};
 use twigdex_store::{Forest, ViewDefinition};
 use twigdex_syntax::{Dialect, StaticContext};
 
-use crate::{Options, Query};
+use crate::Options;
 
 /// A dialect's place in this list is its number in the index file.
 const DIALECTS: [Dialect; 3] = [Dialect::Default, Dialect::Strict, Dialect::XPath1];
@@ -32,24 +31,12 @@ pub(super) fn dialect(view: &ViewDefinition) -> Result<Dialect> {
     DIALECTS.get(view.dialect as usize).copied().ok_or_else(|| Error::new(ErrorKind::Input, unknown()))
 }
 
-fn parse(view: &ViewDefinition) -> Result<ViewPath> {
+pub(super) fn parse(view: &ViewDefinition) -> Result<ViewPath> {
     let context = StaticContext { dialect: dialect(view)?, namespaces: view.namespaces.clone(), ..Default::default() };
     let module =
         twigdex_syntax::parse(&view.path, &context).map_err(|error| Error::from(error).in_query(&view.path))?;
     ViewPath::new(&module)
         .map_err(|unfit| Error::new(ErrorKind::Query, unfit.message).at(unfit.span).in_query(&view.path))
-}
-
-/// The query that gives a view's nodes without any view. Of `options` it takes only how work is done.
-pub(super) fn query(view: &ViewDefinition, options: &Options) -> Result<Query> {
-    // The text comes from a file, and must not run unless it is a view's path.
-    let unreadable =
-        || format!("the view {} is damaged, or from a later release; `twigdex view drop` removes it", view.name);
-    parse(view).map_err(|_| Error::new(ErrorKind::Input, unreadable()))?;
-    let mut options = options.clone();
-    (options.dialect, options.namespaces, options.variables) = (dialect(view)?, view.namespaces.clone(), Vec::new());
-    options.preferences = Preferences { disabled: vec![Strategy::View], ..Preferences::default() };
-    Query::new(&view.path, &options)
 }
 
 /// A forest's views, in its own order.

@@ -3,7 +3,7 @@
 use twigdex_base::Result;
 
 use super::sheet::collapse;
-use super::{counted, mistake};
+use super::words::{counted, mistake};
 
 /// Records as they read on a page. White space in a value is collapsed.
 #[derive(Clone, Debug)]

@@ -4,7 +4,7 @@
 
 use twigdex_wrapper::{Branch, Condition, Field, Hop, Move, Part, Pattern};
 
-use super::source::{element_names, escaped};
+use super::markup::{element_names, escaped};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Language {

@@ -10,7 +10,8 @@ use twigdex_scan::{Input, Inputs, Purpose, Scan};
 use twigdex_store::{Forest, Node};
 
 use super::sheet::Sheet;
-use super::{Wrapper, counted, mistake};
+use super::words::{counted, mistake};
+use super::wrapper::Wrapper;
 use crate::Options;
 
 /// How many pages without records are named.

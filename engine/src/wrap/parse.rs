@@ -3,8 +3,8 @@
 use twigdex_base::Result;
 use twigdex_wrapper::{Condition, Field, Hop, Link, Move, Part, Pattern, Vertex, is_blank};
 
-use super::mistake;
 use super::spell::{HEADING, MOVES, VERSION, is_in_word};
+use super::words::mistake;
 
 /// Exporting recurses on both.
 const MOST_VERTICES: usize = 500;

@@ -169,5 +169,5 @@ pub fn put_record(out: &mut Vec<u8>, record: &Record) {
 pub fn take_record(bytes: &mut &[u8]) -> Record {
     let values = take_values(bytes);
     let levels = (0..take_count(bytes)).map(|_| (0..take_count(bytes)).map(|_| take_record(bytes)).collect()).collect();
-    Record { values, levels }
+    Record::of_cells(values, levels)
 }

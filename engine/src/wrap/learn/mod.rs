@@ -2,6 +2,7 @@
 
 mod features;
 mod guess;
+mod guessing;
 mod narrow;
 mod routes;
 mod search;
@@ -9,7 +10,7 @@ mod study;
 
 use std::ops::ControlFlow;
 
-use twigdex_base::{Error, ErrorKind, Record, Result};
+use twigdex_base::{Error, ErrorKind, Names, Record, Result};
 use twigdex_scan::Input;
 
 use self::guess::Guess;
@@ -17,7 +18,8 @@ use self::study::Study;
 use super::examples::shown;
 use super::pages::Pages;
 use super::sheet::Sheet;
-use super::{Examples, Wrapper, mistake};
+use super::words::mistake;
+use super::{Examples, Wrapper};
 use crate::{Collection, Options};
 
 /// How many records [`Learned`] shows.
@@ -41,29 +43,31 @@ pub struct Learned {
     pub warnings: Vec<String>,
 }
 
-pub(super) fn learn(
-    inputs: impl IntoIterator<Item = Input>,
-    examples: &Examples,
-    options: &Options,
-) -> Result<Learned> {
-    examples.check()?;
-    let (pages, inputs) = (Pages::new(options), Vec::from_iter(inputs));
-    if inputs.is_empty() {
-        return Err(mistake("there is no page to learn from: name one"));
-    }
-    let all = Collection::open(inputs, &pages.options)?;
-    let lesson = search::lesson(&pages, &all, examples).and_then(|sheet| generalise(&sheet, examples, options));
-    let (wrapper, hints) = lesson.map_err(|error| error.with_warnings(all.warnings().to_vec()))?;
-    let (mut count, mut records, mut first) = (0, 0, Vec::new());
-    let unmatched = pages.records(&wrapper, [all.input()], |_, found| {
-        count += 1;
-        for values in found {
-            records += 1;
-            first.extend((first.len() < FIRST).then(|| Record { values, levels: Vec::new() }));
+impl Wrapper {
+    /// Finds the examples in the pages, and generalises from them. It fails if a value is on no page, if no pattern fits
+    /// all the examples, or if nothing tells a counter-example from them.
+    pub fn learn(pages: impl IntoIterator<Item = Input>, examples: &Examples, options: &Options) -> Result<Learned> {
+        let inputs = Vec::from_iter(pages);
+        examples.check()?;
+        let pages = Pages::new(options);
+        if inputs.is_empty() {
+            return Err(mistake("there is no page to learn from: name one"));
         }
-        Ok(ControlFlow::Continue(()))
-    })?;
-    Ok(Learned { wrapper, pages: count, records, first, hints, warnings: [all.warnings(), &unmatched].concat() })
+        let all = Collection::open(inputs, &pages.options)?;
+        let lesson = search::lesson(&pages, &all, examples).and_then(|sheet| generalise(&sheet, examples, options));
+        let (wrapper, hints) = lesson.map_err(|error| error.with_warnings(all.warnings().to_vec()))?;
+        let (mut count, mut records, mut first) = (0, 0, Vec::new());
+        let names = Names::of(&wrapper.schema());
+        let unmatched = pages.records(&wrapper, [all.input()], |_, found| {
+            count += 1;
+            for values in found {
+                records += 1;
+                first.extend((first.len() < FIRST).then(|| Record::flat(values).named(&names)));
+            }
+            Ok(ControlFlow::Continue(()))
+        })?;
+        Ok(Learned { wrapper, pages: count, records, first, hints, warnings: [all.warnings(), &unmatched].concat() })
+    }
 }
 
 fn generalise(sheet: &Sheet, examples: &Examples, options: &Options) -> Result<(Wrapper, Vec<String>)> {

@@ -11,7 +11,8 @@ use super::guess::Guess;
 use super::search::occurrences;
 use super::study::Study;
 use crate::wrap::examples::shown;
-use crate::wrap::{counted, spell};
+use crate::wrap::spell;
+use crate::wrap::words::counted;
 
 type Nodes = Vec<Option<u32>>;
 
