@@ -6,11 +6,13 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use twigdex::assist::Catalog;
+use twigdex::columnar::{Encoded, Encoder, PackEncoder};
 use twigdex::{Input, Item, Options, Query, Record, Schema, Sink};
 
 const MB: usize = 1 << 20;
 
 static HELD: AtomicUsize = AtomicUsize::new(0);
+static ALLOCATIONS: AtomicUsize = AtomicUsize::new(0);
 static PEAK: AtomicUsize = AtomicUsize::new(0);
 
 struct Counting;
@@ -19,6 +21,7 @@ struct Counting;
 static ALLOCATOR: Counting = Counting;
 
 fn take(bytes: usize) {
+    ALLOCATIONS.fetch_add(1, Relaxed);
     PEAK.fetch_max(HELD.fetch_add(bytes, Relaxed) + bytes, Relaxed);
 }
 
@@ -164,4 +167,43 @@ fn one_long_text_is_held_about_twice_and_comes_out_whole() {
     let query = "/r[a = 1 and z = 2 and t = 'first' and t = 'last']/t[contains(., 'x239998x')]";
     let (found, bytes) = peak(|| answers(query, document(lines, line), 1024 * MB));
     assert!(found == 1 && bytes < 3 * 100 * lines, "{found} answers in {bytes} bytes");
+}
+
+/// Counts the bytes that workers have encoded for it, and takes nothing else.
+struct Encoding(usize);
+
+impl Sink for Encoding {
+    fn schema(&mut self, _: &Schema) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn record(&mut self, _: Record) -> io::Result<()> {
+        Err(io::Error::other("a record was not encoded"))
+    }
+
+    fn item(&mut self, _: Item<'_>) -> io::Result<()> {
+        Err(io::Error::other("rows gave an item"))
+    }
+
+    fn encoder(&self, _: &Schema) -> Option<Box<dyn Encoder>> {
+        Some(Box::new(PackEncoder))
+    }
+
+    fn commit(&mut self, encoded: Encoded) -> io::Result<()> {
+        self.0 += encoded.bytes.len();
+        Ok(())
+    }
+}
+
+#[test]
+fn rows_reach_an_encoder_without_an_allocation_for_each() {
+    const ROWS: usize = 50_000;
+    let _turn = turn();
+    let xml: String = (0..ROWS).map(|n| format!("<r id='{n}'><a>first {n}</a><b>second {}</b></r>", n % 7)).collect();
+    let input = Input::bytes("a.xml", format!("<t>{xml}</t>"));
+    let query = Query::new("rows //r return (@id, a, b)", &Options::new().threads(2)).unwrap();
+    let (mut sink, before) = (Encoding(0), ALLOCATIONS.load(Relaxed));
+    query.stream([input], &mut sink).unwrap();
+    let allocations = ALLOCATIONS.load(Relaxed) - before;
+    assert!(sink.0 > 20 * ROWS && allocations < ROWS / 10, "{} bytes, {allocations} allocations", sink.0);
 }

@@ -1,7 +1,7 @@
 //! What every part of the twigdex engine shares: errors, values, the budget, threads and sorted runs.
 //!
 //! This crate serves the `twigdex` crate, and its API may change in any release. Depend on that one instead.
-#![allow(missing_docs)] // Its items are public only for the sake of the other crates of the engine.
+#![allow(missing_docs, clippy::len_without_is_empty)] // Its items are public only for the sake of the other crates of the engine.
 
 mod budget;
 mod columns;
