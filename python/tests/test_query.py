@@ -102,6 +102,17 @@ def test_a_bad_input_can_be_skipped() -> None:
         assert list(twigdex.query("sum(//n)", b"<t><n>1</n></t>", b"<t><n>2</n>", on_bad_file="skip")) == [1]
 
 
+def test_a_bad_input_is_an_error_unless_it_is_skipped_and_a_good_one_is_left() -> None:
+    good, bad = b"<t><n>1</n></t>", b"<t><n>2</n>"
+    with pytest.raises(twigdex.InputError):
+        twigdex.query("sum(//n)", good, bad)
+    with pytest.raises(twigdex.InputError):
+        twigdex.query("sum(//n)", good, bad, on_bad_file="error")
+    with pytest.raises(twigdex.InputError), warnings.catch_warnings():
+        warnings.simplefilter("ignore", twigdex.TwigdexWarning)
+        twigdex.query("sum(//n)", bad, bad, on_bad_file="skip")
+
+
 def test_the_exception_of_a_file_object_comes_through_even_when_lenient() -> None:
     class Broken(io.BytesIO):
         def read(self, size: int | None = -1) -> bytes:
@@ -145,6 +156,7 @@ def test_options_reach_the_engine(tmp_path: Path) -> None:
         ({"threads": "2"}, TypeError, "threads"),
         ({"memory": -1}, ValueError, "at least 1"),
         ({"strict": True, "lenient": True}, ValueError, "exclude"),
+        ({"on_bad_file": "drop"}, ValueError, "on_bad_file is 'error' or 'skip'"),
         ({"on_bad_number": "drop"}, ValueError, "skip"),
         ({"force": "stairs"}, twigdex.QueryError, "no strategy"),
     ],

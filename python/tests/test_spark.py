@@ -134,6 +134,14 @@ def test_an_executors_error_is_that_of_one_machine(spark: SparkSession, tmp_path
     assert str(found.value) == str(expected.value)
 
 
+def test_a_skipped_file_adds_nothing_from_before_its_fault(spark: SparkSession, file: Path, tmp_path: Path) -> None:
+    path = tmp_path / "broken.xml"
+    path.write_bytes(sales(100).replace(b"<sale id='90'", b"<sale id='9&0'"))
+    with pytest.warns(twigdex.TwigdexWarning, match="skipped .*broken.xml"):
+        frame = twigdex.spark.group(spark, EVERYTHING, [path, file], split_size=SPLIT, on_bad_file="skip")
+    assert_same(frame, EVERYTHING, file)
+
+
 def test_what_cannot_be_split_is_refused_with_the_reason(spark: SparkSession, file: Path) -> None:
     with pytest.raises(twigdex.QueryError, match="cannot be split: .*a position among them all"):
         twigdex.spark.group(spark, "group (//sale)[1] by day", file)
