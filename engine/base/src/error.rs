@@ -21,7 +21,7 @@ pub enum ErrorKind {
     Output,
     /// [`Progress::cancel`](crate::Progress::cancel) stopped the work.
     Cancelled,
-    /// A path of a [dependency](crate::check::Check) matches nothing in the input, so it could not be checked.
+    /// A path of a dependency in a `Check` matches nothing in the input, so it could not be checked.
     Unmatched,
 }
 
