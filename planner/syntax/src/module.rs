@@ -13,7 +13,7 @@ pub struct Module {
     pub globals: Vec<Global>,
     /// Declared functions.
     pub functions: Vec<UserFunction>,
-    /// One more than the largest [`VarId`].
+    /// One more than the largest [`VarId`](crate::VarId).
     pub variable_count: u32,
     /// What it computes.
     pub body: Body,
