@@ -4,7 +4,7 @@
 
 use twigdex_planner::logical::LogicalPlan;
 use twigdex_planner::strategy::Preferences;
-use twigdex_planner::syntax::{Dialect, StaticContext, parse};
+use twigdex_syntax::{Dialect, StaticContext, parse};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     for dialect in [Dialect::Default, Dialect::Strict, Dialect::XPath1] {
