@@ -14,8 +14,8 @@ use twigdex_planner::physical::{Operand, OperandSource};
 use twigdex_store::{Forest, Node};
 use twigdex_syntax::{Cut, Rows};
 
-use crate::exec::{Batch, Datum, NodeSet, Run};
-use crate::plain::is_nil;
+use crate::exec::{Batch, Datum, Known, NodeSet, Run};
+use crate::plain::{Evaluator, is_nil};
 use crate::plain_group;
 
 /// The rows of some members, in order.
@@ -69,13 +69,42 @@ fn read_batch(batch: &Batch<'_>, query: &Rows, out: &mut ChunkBuilder) -> Result
     let (operands, mut evaluator) = (&batch.run.plan.cells, batch.run.evaluator());
     let has_rows = batch.segment()?.is_some();
     let column = |operand| {
-        (has_rows && !matches!(operand, &Operand { source: OperandSource::Each, .. }))
+        (has_rows && matches!(operand, &Operand { source: OperandSource::Column(_) | OperandSource::Count(_), .. }))
             .then(|| batch.column(operand, &mut evaluator).map(|column| (vec![0; column.values.codes()], column)))
     };
     let mut columns: Vec<_> = operands.iter().map(column).map(Option::transpose).collect::<Result<_>>()?;
+    // Where a kernel gives no one value, the interpreter takes the member below, and its error waits with the row.
+    let cell = |evaluator: &mut Evaluator<'_>, known: Known<'_>| match known {
+        Known::Code(..) => Ok(None),
+        Known::Value(value) if value.len() <= 1 && value.iter().all(|item| item.as_node().is_none()) => Ok(Some((
+            CodedColumn::NULL,
+            Some(value.get(0).map_or(Ok(Value::Null), |item| evaluator.cell_value(&item))?),
+        ))),
+        _ => Ok(Some((CodedColumn::NULL, None))),
+    };
+    let mut computed = Vec::new();
+    for operand in operands {
+        let id = operand.choice.id;
+        let compute = |kernel| batch.run.counters.timed(id, || batch.compute((id, Some(kernel)), &mut evaluator, cell));
+        computed.push(
+            operand
+                .kernel()
+                .map(compute)
+                .transpose()?
+                .inspect(|_| batch.run.count(id, batch.len(), batch.len() as u64)),
+        );
+    }
     let (places, mut names) = (batch.rows()?, HashMap::new());
     for (member, &place) in places.iter().enumerate() {
         out.push(place as usize, query.order.len(), |operand, to| {
+            if let Some(coded) = &mut computed[operand]
+                && let (code, Some(value)) = &mut coded.values[coded.of[member] as usize]
+            {
+                if *code == CodedColumn::NULL {
+                    *code = to.add((&*value).into());
+                }
+                return Ok(*code);
+            }
             if let Some((recoded, column)) = &mut columns[operand] {
                 match *column.codes.of(member) {
                     [] => return Ok(CodedColumn::NULL),

@@ -1,8 +1,10 @@
 //! A physical plan as a tree of operators, for people to read.
 
-use twigdex_syntax::{Body, Expr, ExprKind, Function};
+use std::cell::RefCell;
 
-use crate::logical::{Flow, LogicalPlan};
+use twigdex_syntax::{Body, Clause, Expr, ExprKind, Function};
+
+use crate::logical::{Condition, Delivery, FoldForm, LogicalPlan};
 use crate::physical::*;
 use crate::strategy::Strategy;
 
@@ -24,18 +26,25 @@ pub struct Outline {
 impl Outline {
     /// Outlines a plan. `source` stands where the input's documents come in.
     pub fn new(logical: &LogicalPlan, plan: &PhysicalPlan, source: &Outline) -> Outline {
-        let outliner = Outliner { logical, plan, source };
+        let outliner = Outliner { logical, plan, source, shown: RefCell::default() };
         let members =
             plan.members.as_ref().map(|members| filters(&members.filters, Some(outliner.path(&members.path))));
-        let (operator, inputs) = match (&logical.module.body, &plan.group, members.flatten()) {
-            (_, Some(group), Some(members)) => return outliner.with_joins(level(&group.level, group, Some(members))),
-            (_, None, Some(members)) => ("rows", [members].into_iter().chain(plan.cells.iter().map(operand)).collect()),
-            (Body::Expr(body), ..) if !plan.tasks.is_empty() => ("evaluate", outliner.tasks_in(body)),
-            (Body::Expr(body), ..) if logical.flow == Flow::NoInput => ("evaluate", outliner.tasks_in(body)),
-            _ => ("evaluate", (logical.flow != Flow::NoInput).then(|| source.clone()).into_iter().collect()),
+        let top = match (&logical.module.body, &plan.group, members.flatten()) {
+            (_, Some(group), Some(members)) => level(&group.level, group, Some(members)),
+            (_, None, Some(members)) => {
+                let inputs = [members].into_iter().chain(plan.cells.iter().map(operand)).collect();
+                Outline { id: Some(plan.root), ..Outline::plain("rows", String::new(), inputs) }
+            }
+            (body, ..) => {
+                let (detail, mut inputs) = match body {
+                    Body::Expr(body) => (logical.spelling(body), outliner.operators_in(body)),
+                    _ => Default::default(),
+                };
+                inputs.extend((logical.scanned.is_some() && plan.pipelines.is_empty()).then(|| source.clone()));
+                outliner.delivered(Outline { id: Some(plan.root), ..Outline::plain("evaluate", detail, inputs) })
+            }
         };
-        let detail = if let Body::Expr(body) = &logical.module.body { logical.spelling(body) } else { String::new() };
-        outliner.with_joins(Outline { id: Some(plan.root), ..Outline::plain(operator, detail, inputs) })
+        outliner.with_rest(top)
     }
 
     /// An operator without a decision.
@@ -60,7 +69,7 @@ pub fn rewrites(logical: &LogicalPlan, plan: &PhysicalPlan) -> Vec<Strategy> {
         !level.pruning.early.is_empty() || level.inner.iter().any(prunes)
     }
     let pruned = plan.group.as_ref().is_some_and(|group| prunes(&group.level));
-    let paths = plan.tasks.iter().chain(plan.members.iter().map(|members| &members.path));
+    let paths = plan.pipelines.iter().map(|own| &own.path).chain(plan.members.iter().map(|members| &members.path));
     let fired: Vec<&Strategy> = logical.rewrites.iter().chain(paths.flat_map(|path| &path.rewrites)).collect();
     Strategy::ALL
         .iter()
@@ -73,53 +82,90 @@ struct Outliner<'a> {
     logical: &'a LogicalPlan,
     plan: &'a PhysicalPlan,
     source: &'a Outline,
+    /// The pipelines that have been outlined.
+    shown: RefCell<Vec<usize>>,
 }
 
 impl Outliner<'_> {
-    /// The outermost tasks in an expression.
-    fn tasks_in(&self, expr: &Expr) -> Vec<Outline> {
-        if let ExprKind::Joined(number, marked) = &expr.kind {
-            return vec![self.join(*number, marked)];
-        }
-        let ExprKind::Planned(task, _) = expr.kind else {
-            let mut found = Vec::new();
-            expr.for_each_child(&mut |child| found.extend(self.tasks_in(child)));
-            return found;
+    /// The outermost pipelines and joins in an expression.
+    fn operators_in(&self, expr: &Expr) -> Vec<Outline> {
+        let mut found = match &expr.kind {
+            ExprKind::Joined(number, marked) => return vec![self.join(*number, marked)],
+            ExprKind::Planned(own) => vec![self.pipeline(own.pipeline)],
+            ExprKind::Flwor(clauses, _) => match clauses.first() {
+                Some(Clause::Groups { pipeline, .. }) => vec![self.pipeline(*pipeline)],
+                _ => Vec::new(),
+            },
+            _ => Vec::new(),
         };
-        let path = self.path(&self.plan.tasks[task]);
-        match self.logical.tasks[task].reduction {
-            Some(reduction) => vec![Outline::plain("reduce", format!("{reduction:?}").to_lowercase(), vec![path])],
-            None => match &self.plan.tasks[task].grouping {
-                Some(choice) => vec![Outline::chosen("group", choice, [path])],
-                None => vec![path],
+        expr.for_each_child(&mut |child| found.extend(self.operators_in(child)));
+        found
+    }
+
+    fn pipeline(&self, number: usize) -> Outline {
+        self.shown.borrow_mut().push(number);
+        let (PipelinePlan { path, fold }, logical) = (&self.plan.pipelines[number], &self.logical.pipelines[number]);
+        let Some((plan, fold)) = fold.as_ref().zip(logical.fold.as_ref()) else { return self.path(path) };
+        let exprs = fold.keys.iter().chain(fold.aggregates.iter().map(|own| &own.value));
+        let computed = plan.operands.iter().zip(exprs).filter(|(_, expr)| !matches!(expr.kind, ExprKind::ContextItem));
+        let computed = computed.map(|((choice, _), _)| Outline::chosen("field", choice, None));
+        let inputs: Vec<Outline> = [self.path(path)].into_iter().chain(computed).collect();
+        let names: Vec<_> = fold.aggregates.iter().map(|own| own.function.map_or("list", Function::name)).collect();
+        match &plan.choice {
+            None => Outline::plain("reduce", names.join(", "), inputs),
+            Some(choice) if fold.form == FoldForm::Distinct => Outline::chosen("distinct", choice, inputs),
+            Some(choice) if names.is_empty() => Outline::chosen("group", choice, inputs),
+            Some(choice) => Outline {
+                detail: format!("{}: {}", choice.detail, names.join(", ")),
+                ..Outline::chosen("group", choice, inputs)
             },
         }
+    }
+
+    /// Adds what is done to the items of a body that streams.
+    fn delivered(&self, mut top: Outline) -> Outline {
+        let Delivery { order, limit, envelope, .. } = &self.logical.delivery;
+        let terms: Vec<String> = order.iter().map(|spec| self.logical.spelling(&spec.expr)).collect();
+        let sort = (!terms.is_empty()).then(|| ("sort", terms.join(", ")));
+        let limit = limit.as_ref().map(|places| ("limit", format!("{} to {}", places.start + 1, places.end)));
+        let construct =
+            envelope.as_ref().map(|_| ("construct", "writes the element around the items as they come".to_owned()));
+        for (operator, detail) in sort.into_iter().chain(limit).chain(construct) {
+            top = Outline::plain(operator, detail, vec![top]);
+        }
+        top
     }
 
     fn join(&self, number: usize, marked: &Expr) -> Outline {
         let (join, choice) = (&self.logical.joins[number], &self.plan.joins[number]);
         let operator = match join.total.as_ref().map(|total| total.function) {
-            Some(Function::Exists) => "semijoin",
-            Some(Function::Empty) => "antijoin",
+            Some(Some(Function::Exists)) => "semijoin",
+            Some(Some(Function::Empty)) => "antijoin",
             _ if join.rewrite == Strategy::UnnestGroup => "group",
+            Some(Some(Function::Head | Function::Last)) => "join",
             Some(_) => "binary group",
             None => "join",
         };
         // An aggregate holds its join's mark a second time.
         let own = |input: Outline| if input.id == Some(choice.id) { input.inputs } else { vec![input] };
-        Outline::chosen(operator, choice, self.tasks_in(marked).into_iter().flat_map(own))
+        Outline::chosen(operator, choice, self.operators_in(marked).into_iter().flat_map(own))
     }
 
-    /// Adds the joins that no operator shows: those in predicates, functions and declared variables.
-    fn with_joins(&self, mut top: Outline) -> Outline {
-        let module = &self.logical.module;
-        let mut pending = vec![match &module.body {
-            Body::Expr(body) => body,
-            Body::Group(group) => &group.members,
-            Body::Rows(rows) => &rows.members,
-        }];
-        pending.extend(module.functions.iter().map(|function| &function.body));
-        pending.extend(module.globals.iter().filter_map(|global| global.value.as_ref()));
+    /// Adds the joins and pipelines that no operator shows: those in predicates, columns, functions and variables.
+    fn with_rest(&self, mut top: Outline) -> Outline {
+        let mut pending = Vec::new();
+        self.logical.module.for_each_root(&mut |root, _| pending.push(root));
+        let selections = self.logical.pipelines.iter().map(|own| &own.selection);
+        for selection in selections.chain(self.logical.members.iter().map(|own| &own.selection)) {
+            pending.extend(&selection.input);
+            for step in &selection.steps {
+                pending.extend(step.positional.iter().map(|own| &own.whole));
+                step.conditions.iter().for_each(|own| tests_of(own, &mut pending));
+            }
+        }
+        for fold in self.logical.pipelines.iter().flat_map(|own| &own.fold) {
+            pending.extend(fold.keys.iter().chain(fold.aggregates.iter().map(|own| &own.value)));
+        }
         while let Some(expr) = pending.pop() {
             if let ExprKind::Joined(number, marked) = &expr.kind
                 && top.choices().iter().all(|choice| choice.id != self.plan.joins[*number].id)
@@ -127,6 +173,11 @@ impl Outliner<'_> {
                 top.inputs.push(self.join(*number, marked));
             }
             expr.for_each_child(&mut |child| pending.push(child));
+        }
+        for number in (0..self.plan.pipelines.len()).rev() {
+            if !self.shown.borrow().contains(&number) {
+                top.inputs.push(self.pipeline(number));
+            }
         }
         top
     }
@@ -136,10 +187,18 @@ impl Outliner<'_> {
             _ if path.is_empty => {
                 return Outline::plain("empty", "no path of the input matches".to_owned(), vec![self.source.clone()]);
             }
-            Some(input) => Outline::plain("evaluate", self.logical.spelling(input), self.tasks_in(input)),
+            Some(input) => Outline::plain("evaluate", self.logical.spelling(input), self.operators_in(input)),
             None => self.source.clone(),
         };
         steps(&path.steps, Some(input.clone())).unwrap_or(input)
+    }
+}
+
+fn tests_of<'a>(condition: &'a Condition, found: &mut Vec<&'a Expr>) {
+    match condition {
+        Condition::All(parts) | Condition::Any(parts) => parts.iter().for_each(|own| tests_of(own, found)),
+        Condition::Not(inner) => tests_of(inner, found),
+        Condition::Test(test) => found.push(&test.expr),
     }
 }
 

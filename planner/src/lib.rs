@@ -13,10 +13,12 @@
 mod estimate;
 pub mod explain;
 pub mod logical;
+mod normalise;
 pub mod physical;
 pub mod projection;
 pub mod rewrite;
 pub mod statistics;
 pub mod strategy;
+mod terms;
 
 pub mod view;

@@ -21,6 +21,8 @@ pub(crate) struct Entered {
     pub(crate) keep: bool,
     /// Whether a scan must not cut inside it.
     pub(crate) held: bool,
+    /// Whether that is so once it has a child that is [awaited](Automaton::is_awaited).
+    pub(crate) waits: bool,
     /// Whether its text, comments and instructions are kept. Then so are all its children, which part the texts.
     pub(crate) text: bool,
     /// Whether any of its attributes may be kept, and whether anything below it may.
@@ -45,7 +47,15 @@ impl<'p> Automaton<'p> {
 
     pub(crate) fn element(&mut self, state: State, name: SplitName<'_>) -> Entered {
         if state == CONTENT {
-            return Entered { state, keep: true, held: false, text: true, attributes: true, children: true };
+            return Entered {
+                state,
+                keep: true,
+                held: false,
+                waits: false,
+                text: true,
+                attributes: true,
+                children: true,
+            };
         }
         let active = &self.states[state.0 as usize];
         let matches =
@@ -55,6 +65,14 @@ impl<'p> Automaton<'p> {
             (active.iter().copied().filter(|&at| self.patterns[at].deep).collect(), self.keeps_text(active));
         let entered = self.entered(&matched, inherited);
         Entered { keep: entered.keep || parts_text, ..entered }
+    }
+
+    /// Whether a child element matches a pattern under one that is held from such a child on.
+    pub(crate) fn is_awaited(&self, state: State, name: SplitName<'_>) -> bool {
+        let mut awaited = self.patterns.iter().filter(|own| own.held_from_child).flat_map(|own| &own.below);
+        awaited.any(|at| {
+            name.passes(NodeKind::Element, &self.patterns[*at].test) && self.states[state.0 as usize].contains(at)
+        })
     }
 
     pub(crate) fn keeps_attribute(&self, state: State, name: SplitName<'_>) -> bool {
@@ -78,8 +96,17 @@ impl<'p> Automaton<'p> {
             matched().map(|pattern| pattern.keep).max().unwrap_or(Keep::Nothing),
             matched().any(|pattern| pattern.held),
         );
+        let waits = matched().any(|pattern| pattern.held_from_child);
         if keep == Keep::Content {
-            return Entered { state: CONTENT, keep: true, held, text: true, attributes: true, children: true };
+            return Entered {
+                state: CONTENT,
+                keep: true,
+                held: held || waits,
+                waits,
+                text: true,
+                attributes: true,
+                children: true,
+            };
         }
         active.extend(matched().flat_map(|pattern| &pattern.below));
         active.sort_unstable();
@@ -92,7 +119,7 @@ impl<'p> Automaton<'p> {
             self.states.push(active.clone());
             State(self.states.len() as u32 - 1)
         });
-        Entered { state, keep: keep == Keep::Node, held, text, attributes, children }
+        Entered { state, keep: keep == Keep::Node, held, waits, text, attributes, children }
     }
 }
 
@@ -107,7 +134,7 @@ pub fn outermost_held<'a>(
     let below = |above: &Entered| {
         elements.next().map(|(qualified, uri)| automaton.element(above.state, SplitName { qualified, uri }))
     };
-    std::iter::successors(Some(document), below).position(|entered| entered.held)
+    std::iter::successors(Some(document), below).position(|entered| entered.held || entered.waits)
 }
 
 /// A name as it is written, and its namespace.

@@ -102,14 +102,32 @@ impl<'p> Cutter<'p> {
 
     /// Follows a chunk's tags. Gives how many of what is then open were open before it.
     fn follow(&mut self, chunk: &Chunk) -> usize {
-        self.open.truncate(self.open.len() - chunk.closed());
+        let before = self.open.len();
+        self.open.truncate(before - chunk.closed());
         let older = self.open.len();
         for &start in chunk.left_open() {
             let parent = self.open[self.open.len() - 1].1.state;
             let entered = self.automaton.element(parent, chunk.name(chunk.events()[start as usize].name()).into());
             self.open.push((Arc::new(copy_element(chunk, start as usize)), entered));
         }
+        for place in (0..self.open.len()).filter(|_| self.purpose == Purpose::Runs) {
+            let entered = self.open[place].1;
+            if entered.waits && !entered.held {
+                let start = place.checked_sub(older).map(|own| (chunk.left_open()[own] as usize + 1, 0));
+                self.open[place].1.held =
+                    self.has_awaited_child(chunk, entered, start.unwrap_or_else(|| (0, before - 1 - place)));
+            }
+        }
         older
+    }
+
+    /// Looks at the events from `first` on, before which `depth` elements are open within the parent.
+    fn has_awaited_child(&self, chunk: &Chunk, parent: Entered, (first, mut depth): (usize, usize)) -> bool {
+        chunk.events()[first..].iter().any(|event| {
+            let (is_start, is_child) = (event.kind() == EventKind::Start, depth == 0);
+            depth = (depth + usize::from(is_start)).saturating_sub(usize::from(event.kind() == EventKind::End));
+            is_start && is_child && self.automaton.is_awaited(parent.state, chunk.name(event.name()).into())
+        })
     }
 
     /// Takes the head of a range, just after a flush, as if an earlier piece had held it.

@@ -67,7 +67,7 @@ impl Sink for Collector {
 }
 
 /// Drops an answer.
-pub(super) struct Discard;
+pub(super) struct Discard(pub(super) io::Sink);
 
 impl Sink for Discard {
     fn schema(&mut self, _: &Schema) -> io::Result<()> {
@@ -80,5 +80,9 @@ impl Sink for Discard {
 
     fn item(&mut self, _: Item<'_>) -> io::Result<()> {
         Ok(())
+    }
+
+    fn xml_output(&mut self) -> Option<(&mut dyn io::Write, u8)> {
+        Some((&mut self.0, b'\n'))
     }
 }

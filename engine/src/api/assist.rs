@@ -11,7 +11,7 @@ pub use super::figures::{cost, count, losers, milliseconds};
 
 /// Which columns are keys, if the query is `group`.
 pub fn keys(query: &Query) -> Option<Keys> {
-    if let Body::Group(group) = &query.logical.module.body { Some(keys_of(&group.level)) } else { None }
+    if let Body::Group(group) = &query.module.body { Some(keys_of(&group.level)) } else { None }
 }
 
 fn keys_of(level: &Level) -> Keys {

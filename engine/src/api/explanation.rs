@@ -83,7 +83,7 @@ pub struct Analysis {
 impl Explanation {
     /// `times` are those of opening and of all the rest.
     pub(crate) fn of(session: &Session<'_>, times: Option<(Duration, Duration)>) -> Explanation {
-        let (logical, plan) = (&session.query.logical, session.plan());
+        let (logical, plan) = (session.logical, session.plan());
         let outline = Outline::new(logical, &plan.physical, &session.source_outline());
         let analysis = times.map(|(open, rest)| Analysis {
             open,

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use twigdex_base::{Budget, Error, ErrorKind, Notes, Result};
-use twigdex_planner::logical::LogicalPlan;
+use twigdex_planner::logical::{Context, LogicalPlan};
 use twigdex_planner::projection::Projection;
 use twigdex_planner::strategy::Preferences;
 use twigdex_scan::limits::Limit;
@@ -63,7 +63,7 @@ impl<'a> Piece<'a> {
 /// What a scan must keep, and must not cut, to count the nodes of all these paths.
 pub(crate) fn projection(paths: &[String], options: &Options) -> Result<Projection> {
     let counts: Vec<String> = paths.iter().map(|path| format!("count({path})")).collect();
-    Ok(LogicalPlan::new(module(&counts.join(", "), options)?, &Preferences::default()).projection)
+    Ok(LogicalPlan::new(module(&counts.join(", "), options)?, &Context::of_input(&Preferences::default())).projection)
 }
 
 /// What the threads of one pass over the input share.

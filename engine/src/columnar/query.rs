@@ -9,7 +9,7 @@ use crate::Query;
 
 /// What is known of a query's columns before it runs. None if the data decides which there are.
 pub fn typing(query: &Query) -> Option<Typing> {
-    let module = &query.logical.module;
+    let module = &*query.module;
     Some(match &module.body {
         Body::Expr(body) => Typing::flat([(ITEMS.to_owned(), declared::of_items(body, module.dialect))]),
         Body::Group(group) => of_level(&group.level),

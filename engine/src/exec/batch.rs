@@ -12,6 +12,7 @@ use twigdex_syntax::Expr;
 
 use super::column::{Column, Values};
 use super::field::FieldReader;
+use super::kernel::Known;
 use super::set::{NodeSet, Strand, rows_in_path_order};
 use super::{EVALUATED, Run};
 use crate::plain::{Evaluator, Item};
@@ -91,11 +92,17 @@ impl<'a> Batch<'a> {
                 Ok(Column::new(codes, values))
             }
             _ => {
-                for member in 0..self.len() {
-                    let own = evaluator.member_values(&operand.expr, &self.item(member)?)?;
-                    let count = own.len();
-                    codes.entries.extend(own.into_iter().map(|value| values.extra(value)));
-                    codes.end_member(count);
+                let coded = self.compute((operand.choice.id, operand.kernel()), evaluator, |evaluator, known| {
+                    let own = match known {
+                        Known::Code(..) => return Ok(None),
+                        Known::Value(value) => evaluator.exact_values(value)?,
+                        Known::Member(member) => evaluator.member_values(&operand.expr, &member)?,
+                    };
+                    Ok(Some(values.computed(own)))
+                })?;
+                for own in coded.of.iter().map(|&place| coded.values[place as usize].clone()) {
+                    codes.entries.extend(own.clone());
+                    codes.end_member(own.len());
                 }
                 Ok(Column::new(codes, values))
             }
@@ -132,9 +139,15 @@ impl<'a> Batch<'a> {
     pub(crate) fn counts(&self, operand: &'a Operand, evaluator: &mut Evaluator<'_>) -> Result<Vec<u32>> {
         let counts = self.run.counters.timed(operand.choice.id, || match &operand.source {
             OperandSource::Column(field) if self.items.is_empty() => self.field(field)?.counts(&self.strands),
-            _ => (0..self.len())
-                .map(|member| Ok(evaluator.member_count(&operand.expr, &self.item(member)?)? as u32))
-                .collect(),
+            _ => {
+                let coded =
+                    self.compute((operand.choice.id, operand.kernel()), evaluator, |evaluator, known| match known {
+                        Known::Code(..) => Ok(Some(1)),
+                        Known::Value(value) => Ok(Some(value.len() as u32)),
+                        Known::Member(member) => Ok(Some(evaluator.member_count(&operand.expr, &member)? as u32)),
+                    })?;
+                Ok(coded.of.iter().map(|&place| coded.values[place as usize]).collect())
+            }
         })?;
         self.run.count(operand.choice.id, counts.iter().map(|&count| count as usize).sum(), counts.len() as u64);
         Ok(counts)
@@ -162,7 +175,7 @@ impl<'a> Batch<'a> {
         Ok(batches)
     }
 
-    fn slice(&self, members: Range<usize>) -> Batch<'a> {
+    pub(super) fn slice(&self, members: Range<usize>) -> Batch<'a> {
         let mut first = 0;
         let strands = self.strands.iter().filter_map(|strand| {
             let (start, length) = (first, strand.picks.len());

@@ -8,7 +8,7 @@ use twigdex_store::{Dictionary, NameId, Number, Segment};
 pub(crate) enum Datum<'a> {
     /// Untrimmed UTF-8.
     Text(&'a [u8]),
-    /// A computed value that is no text.
+    /// A computed value that is no text, or is a string with space around it.
     Typed(&'a Value),
 }
 
@@ -22,6 +22,8 @@ pub(crate) struct Values<'a> {
     stored: u32,
     /// What no dictionary holds. Their codes come after those.
     extras: Vec<Value>,
+    /// The places among those of the computed strings that must keep the space around them, ascending.
+    verbatim: Vec<u32>,
 }
 
 /// Marks the code of an extra until all dictionaries are known.
@@ -44,6 +46,17 @@ impl<'a> Values<'a> {
     pub(super) fn extra(&mut self, value: Value) -> u32 {
         self.extras.push(value);
         EXTRA | self.extras.len() as u32
+    }
+
+    /// The codes, as [`extra`](Self::extra) gives them, of values that are not to be trimmed.
+    pub(super) fn computed(&mut self, values: Vec<Value>) -> std::ops::Range<u32> {
+        let first = self.extras.len() as u32 + 1;
+        for value in values {
+            let has_space = matches!(&value, Value::Text(text) if trim(text).len() < text.len());
+            self.verbatim.extend(has_space.then_some(self.extras.len() as u32));
+            self.extras.push(value);
+        }
+        EXTRA | first..EXTRA | (self.extras.len() as u32 + 1)
     }
 
     /// One more than the largest code.
@@ -98,7 +111,9 @@ impl<'a> Values<'a> {
     #[inline]
     pub(crate) fn get(&self, code: u32) -> Datum<'_> {
         match code.checked_sub(self.stored + 1).map(|extra| &self.extras[extra as usize]) {
-            Some(Value::Text(text)) => Datum::Text(text.as_bytes()),
+            Some(Value::Text(text)) if self.verbatim.binary_search(&(code - self.stored - 1)).is_err() => {
+                Datum::Text(text.as_bytes())
+            }
             Some(typed) => Datum::Typed(typed),
             None => Datum::Text(self.stored_text(code)),
         }
@@ -126,6 +141,7 @@ impl<'a> Values<'a> {
         }
         match self.get(code) {
             Datum::Text(text) => Number::of(text),
+            Datum::Typed(Value::Text(text)) => Number::of(text.as_bytes()),
             Datum::Typed(Value::Number(number)) => {
                 let small = number
                     .to_scaled()

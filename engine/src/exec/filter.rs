@@ -1,16 +1,17 @@
 //! Keeps the nodes of a set that pass a condition.
 
 use twigdex_base::Result;
-use twigdex_planner::logical::{Comparison, Field};
+use twigdex_planner::logical::{Comparison, Field, Kernel};
 use twigdex_planner::physical::{FilterPlan, StepPlan, TestMethod, TestPlan};
 use twigdex_syntax::{CompareStyle, Expr, ExprKind};
 
 use super::batch::Batch;
 use super::compare::Quick;
+use super::kernel::Known;
 use super::lists::SetOp;
 use super::set::{NodeSet, Part, Picks, Strand};
 use super::{EVALUATED, Run};
-use crate::plain::{Evaluator, Item};
+use crate::plain::{Evaluator, Item, truth};
 
 /// The node itself.
 pub(super) static ITSELF: Field = Field { up: Vec::new(), down: Vec::new() };
@@ -75,6 +76,7 @@ impl Run<'_> {
     fn test(&self, parts: &[Part], test: &TestPlan) -> Result<(Vec<Part>, u64)> {
         match (&test.method, &test.comparison) {
             (TestMethod::Each, _) => self.test_each(parts, &test.expr),
+            (TestMethod::Kernel(kernel), _) => self.test_kernel(parts, kernel, test),
             (TestMethod::Probe(probe), _) => self.probe(parts, probe, &test.expr),
             (TestMethod::SemiJoin { forward, backward }, comparison) => {
                 self.semi_join(parts, forward, backward, comparison.as_ref())
@@ -99,6 +101,23 @@ impl Run<'_> {
                 }
             }
             Ok((Part::Rows(kept), part.len() as u64))
+        })
+    }
+
+    fn test_kernel(&self, parts: &[Part], kernel: &Kernel, test: &TestPlan) -> Result<(Vec<Part>, u64)> {
+        self.keep(parts, 2, |batch, passes| {
+            let coded =
+                batch.compute(
+                    (test.choice.id, Some(kernel)),
+                    &mut self.evaluator(),
+                    |evaluator, known| match known {
+                        Known::Code(..) => Ok(None),
+                        Known::Value(value) => truth(&value).map(Some),
+                        Known::Member(member) => evaluator.member_test(&test.expr, &member).map(Some),
+                    },
+                )?;
+            passes.extend(coded.of.iter().map(|&place| coded.values[place as usize]));
+            Ok(())
         })
     }
 
@@ -171,7 +190,7 @@ impl Run<'_> {
             }
             return Ok(());
         }
-        let quick = Quick::new(comparison, self.session.query.logical.module.dialect);
+        let quick = Quick::new(comparison, self.session.logical.module.dialect);
         if let Some(wanted) = quick.only_codes(&column) {
             column.codes.any_of(|code| wanted.contains(&code), passes);
             return Ok(());
@@ -254,9 +273,9 @@ fn judge(
     place: usize,
     text: &str,
 ) -> Result<bool> {
-    let node = match written.map(|written| &written.kind) {
+    let node = match written.map(|written| &written.uncached().kind) {
         Some(ExprKind::Compare(_, _, a, b)) => {
-            evaluator.evaluate_on(if a.span == comparison.constant.span { b } else { a }, member)?.get(place)
+            evaluator.evaluate_on(if !a.uses_focus() { b } else { a }, member)?.get(place)
         }
         _ => None,
     };

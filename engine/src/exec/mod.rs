@@ -5,16 +5,17 @@ mod column;
 mod compare;
 mod field;
 mod filter;
+mod fold;
 mod ghosts;
-mod group_by;
 mod join;
+mod kernel;
 mod lists;
 mod navigate;
 mod paths;
 mod positional;
 mod probe;
-mod reduce;
 mod set;
+mod share;
 mod summary;
 mod texts;
 mod twig;
@@ -27,21 +28,22 @@ use std::sync::{Arc, OnceLock};
 use hashbrown::HashMap;
 use parking_lot::Mutex;
 use twigdex_base::{Result, parallel};
-use twigdex_planner::logical::{Field, Flow, Twig};
+use twigdex_planner::logical::{Field, Mode, Twig};
 use twigdex_planner::physical::{MembersPlan, OperatorId, PathPlan, PhysicalPlan, StepPlan, StepWork};
 use twigdex_planner::strategy::Strategy;
 use twigdex_store::{Forest, Node, PathId, Segment};
-use twigdex_syntax::{Expr, ExprKind};
+use twigdex_syntax::Expr;
 
 use self::lists::SetOp;
 use self::set::Part;
-use crate::join::SharedTables;
-use crate::plain::{Evaluator, Focus, Sequence, Shortcuts, require_nodes, sort_nodes};
+
+use crate::plain::{Evaluator, Focus, Kept, Operators, Sequence, Tuples, require_nodes, sort_nodes};
 use crate::run::{Counters, Plan, Session};
 
 pub(crate) use self::batch::Batch;
 pub(crate) use self::column::{Column, Datum};
-pub(crate) use self::reduce::Reducer;
+pub(crate) use self::fold::{Folder, Outcome};
+pub(crate) use self::kernel::{Known, Memos};
 pub(crate) use self::set::NodeSet;
 pub(crate) use self::view::view_answer;
 
@@ -56,23 +58,23 @@ pub(crate) struct Run<'a> {
     pub(crate) forest: &'a Forest,
     pub(crate) plan: &'a PhysicalPlan,
     pub(crate) counters: &'a Counters,
-    pub(crate) tables: SharedTables,
-    /// The value of each task, once it has been asked for.
-    tasks: Vec<OnceLock<Result<Sequence>>>,
+    kept: Kept,
+    /// What each pipeline gives, once it has been asked for.
+    outcomes: Vec<OnceLock<Result<Outcome>>>,
     /// What fields find from anchors that span segments, by the field's address.
     walked: Mutex<HashMap<(usize, Node), Walked>>,
 }
 
 impl<'a> Run<'a> {
     pub(crate) fn new(session: &'a Session<'a>, forest: &'a Forest, plan: &'a Plan) -> Run<'a> {
-        let tasks = plan.physical.tasks.iter().map(|_| OnceLock::new()).collect();
+        let outcomes = plan.physical.pipelines.iter().map(|_| OnceLock::new()).collect();
         Run {
             session,
             forest,
             plan: &plan.physical,
             counters: &plan.counters,
-            tables: SharedTables::default(),
-            tasks,
+            kept: Kept::default(),
+            outcomes,
             walked: Mutex::default(),
         }
     }
@@ -80,7 +82,7 @@ impl<'a> Run<'a> {
     pub(crate) fn evaluator(&self) -> Evaluator<'_> {
         let mut evaluator =
             Evaluator::new(self.session.environment, Some(self.forest).filter(|_| self.session.has_input()));
-        evaluator.set_shortcut(self);
+        evaluator.set_operators(self);
         evaluator
     }
 
@@ -183,22 +185,52 @@ impl<'a> Run<'a> {
         Ok(NodeSet::of_items(kept, self.forest))
     }
 
-    fn task(&self, task: usize) -> Result<Sequence> {
-        let logical = &self.session.query.logical;
-        let mut set = self.select(&self.plan.tasks[task])?;
-        if logical.flow == Flow::Stream(task) {
-            set = set.without_repeats(self.forest)?;
+    /// The first nodes of a pipeline that this morsel adds: `most` of them, or a few more.
+    pub(crate) fn first_members(&self, pipeline: usize, most: usize) -> Result<Sequence> {
+        let (mut set, mut seen) = (self.select(&self.plan.pipelines[pipeline].path)?.without_repeats(self.forest)?, 0);
+        if let NodeSet::Parts(parts) = &mut set {
+            for part in parts {
+                if seen >= most {
+                    *part = Part::EMPTY;
+                }
+                seen += part.len();
+            }
         }
-        let Some(reduction) = logical.tasks[task].reduction else {
-            return Ok(set.items(self.forest)?.into_owned().into());
-        };
-        let mut reducer = Reducer::new(reduction);
-        self.shares(&set, reduction, |share| reducer.add(share)).map(|()| reducer.finish())
+        Ok(set.items(self.forest)?.into_owned().into())
     }
 
-    /// Makes a task give this value.
-    pub(crate) fn set_task(&mut self, task: usize, value: Result<Sequence>) {
-        self.tasks[task] = OnceLock::from(value);
+    fn outcome(&self, pipeline: usize) -> Result<&Outcome> {
+        let logical = self.session.logical;
+        let run = || match &logical.pipelines[pipeline].fold {
+            Some(fold) => {
+                let mut folder = Folder::new(fold);
+                self.shares(pipeline, |share| folder.add(share)).and_then(|()| self.finish(pipeline, folder))
+            }
+            None if logical.mode == Mode::Stream(pipeline) => {
+                self.first_members(pipeline, usize::MAX).map(Outcome::Items)
+            }
+            None => Ok(Outcome::Items(
+                self.select(&self.plan.pipelines[pipeline].path)?.items(self.forest)?.into_owned().into(),
+            )),
+        };
+        self.outcomes[pipeline].get_or_init(run).as_ref().map_err(twigdex_base::Error::duplicate)
+    }
+
+    pub(crate) fn finish(&self, pipeline: usize, folder: Folder<'_>) -> Result<Outcome> {
+        if let Some(choice) = self.plan.pipelines[pipeline].fold.as_ref().and_then(|fold| fold.choice.as_ref()) {
+            self.count(choice.id, folder.groups(), folder.groups() as u64);
+        }
+        folder.finish()
+    }
+
+    /// Makes a pipeline give this.
+    pub(crate) fn settle(&mut self, pipeline: usize, outcome: Result<Outcome>) {
+        self.outcomes[pipeline] = OnceLock::from(outcome);
+    }
+
+    /// How many documents start in this morsel.
+    pub(crate) fn new_documents(&self) -> Result<usize> {
+        Ok(self.documents()?.without_repeats(self.forest)?.len())
     }
 
     pub(crate) fn count(&self, id: OperatorId, rows: usize, work: u64) {
@@ -207,7 +239,7 @@ impl<'a> Run<'a> {
     }
 
     /// A run of one segment is one of many that the threads of a scan share out.
-    fn threads(&self) -> usize {
+    pub(crate) fn threads(&self) -> usize {
         if self.forest.segment_count() == 1 { 1 } else { self.session.threads }
     }
 
@@ -278,7 +310,7 @@ impl<'a> Run<'a> {
     }
 }
 
-impl Shortcuts for Run<'_> {
+impl Operators for Run<'_> {
     fn join(
         &self,
         number: usize,
@@ -289,24 +321,23 @@ impl Shortcuts for Run<'_> {
         crate::join::evaluate(self, number, marked, focus, evaluator)
     }
 
-    fn group_by(&self, source: &Expr) -> Result<Option<Vec<Vec<Sequence>>>> {
-        self.groups(source)
+    fn pipeline(&self, number: usize, key: Option<&str>) -> Result<Sequence> {
+        match self.outcome(number)? {
+            Outcome::Items(items) => Ok(items.clone()),
+            Outcome::Table(keys, values) => {
+                let place = key.and_then(|key| keys.find(key.as_bytes())).map_or(keys.len(), |place| place as usize);
+                values[place].as_ref().cloned().map_err(twigdex_base::Error::duplicate)
+            }
+            Outcome::Groups(_) => unreachable!("only a clause takes groups"),
+        }
     }
 
-    fn distinct_values(&self, expr: &Expr) -> Result<Option<Sequence>> {
-        self.distinct_texts(expr)
+    fn groups(&self, number: usize) -> Result<&Tuples> {
+        let Outcome::Groups(tuples) = self.outcome(number)? else { unreachable!("a clause takes only groups") };
+        Ok(tuples)
     }
 
-    fn evaluate(&self, expr: &Expr, _: &mut Evaluator<'_>) -> Option<Result<Sequence>> {
-        let ExprKind::Planned(task, _) = expr.kind else { return None };
-        // Without input, the evaluator says that the query needs some.
-        let known = self.tasks[task].get().is_some() || self.session.has_input();
-        known.then(|| {
-            self.tasks[task]
-                .get_or_init(|| self.task(task))
-                .as_ref()
-                .cloned()
-                .map_err(|error| error.duplicate().at(expr.span))
-        })
+    fn kept(&self) -> &Kept {
+        &self.kept
     }
 }

@@ -25,7 +25,7 @@ impl Run<'_> {
                 Ok(())
             }
             Asks::Text(comparison) => {
-                let quick = comparison.as_ref().map(|own| Quick::new(own, self.session.query.logical.module.dialect));
+                let quick = comparison.as_ref().map(|own| Quick::new(own, self.session.logical.module.dialect));
                 let decide = |column: &Column<'_>, code| match (leaf(column, code)?, &quick) {
                     ([_, ..], Some(quick)) => quick.decide(column, code),
                     (text, _) => Some(!text.is_empty()),
@@ -33,7 +33,7 @@ impl Run<'_> {
                 // The evaluator reads no value after the first that passes.
                 let any =
                     |own: &[Option<bool>]| own.iter().copied().find(|&own| own != Some(false)).unwrap_or(Some(false));
-                self.settle(batch, (field, written, evaluated), decide, any, passes)
+                self.by_values(batch, (field, written, evaluated), decide, any, passes)
             }
             Asks::Substring(function, part) => {
                 let (finder, part) = (Finder::new(part), part.as_bytes());
@@ -44,7 +44,7 @@ impl Run<'_> {
                         _ => finder.find(text).is_some(),
                     })
                 };
-                self.settle(
+                self.by_values(
                     batch,
                     (field, written, evaluated),
                     decide,
@@ -57,7 +57,7 @@ impl Run<'_> {
     }
 
     /// `decide` judges a value, and `combine` a member by its values.
-    fn settle<'a>(
+    fn by_values<'a>(
         &self,
         batch: Batch<'a>,
         (field, written, evaluated): (&'a Field, &Expr, &AtomicU64),

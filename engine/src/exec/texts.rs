@@ -1,25 +1,20 @@
-//! The untrimmed texts of a field, for a whole set of nodes, as XQuery's joins and `distinct-values` need them.
+//! The untrimmed texts of a field, for a whole set of nodes, as joins need them.
 
 use std::ops::ControlFlow;
 
 use twigdex_base::texts::{List, Texts};
 use twigdex_base::{ListArray, Result};
-use twigdex_labeling::NodeKind;
 use twigdex_planner::logical::Field;
-use twigdex_syntax::{Expr, ExprKind, NodeTest};
+use twigdex_syntax::{Expr, ExprKind};
 
-use super::filter::ITSELF;
 use super::{Batch, Datum, NodeSet, Run};
-use crate::plain::{Atom, Sequence};
 
 impl<'a> Run<'a> {
-    /// The nodes of an expression that is a task, without making an item of each.
-    pub(crate) fn task_nodes(&self, expr: &Expr) -> Result<Option<NodeSet>> {
-        match expr.kind {
-            ExprKind::Planned(task, _)
-                if self.session.has_input() && self.session.query.logical.tasks[task].reduction.is_none() =>
-            {
-                self.select(&self.plan.tasks[task]).map(Some).map_err(|error| error.at(expr.span))
+    /// The nodes of an expression that is a pipeline, without making an item of each.
+    pub(crate) fn planned_nodes(&self, expr: &Expr) -> Result<Option<NodeSet>> {
+        match &expr.uncached().kind {
+            ExprKind::Planned(own) if self.plan.pipelines[own.pipeline].fold.is_none() => {
+                self.select(&self.plan.pipelines[own.pipeline].path).map(Some).map_err(|error| error.at(expr.span))
             }
             _ => Ok(None),
         }
@@ -40,18 +35,6 @@ impl<'a> Run<'a> {
         };
         self.for_batches(set, &[], |batches| read(&batches, field), add).map(drop)?;
         Ok((texts, all))
-    }
-
-    /// `distinct-values` of an expression, if it is a task that gives elements or attributes.
-    pub(super) fn distinct_texts(&self, expr: &Expr) -> Result<Option<Sequence>> {
-        let ExprKind::Planned(task, _) = expr.kind else { return Ok(None) };
-        let test = self.session.query.logical.tasks[task].selection.steps.last().map(|last| &last.to.test);
-        if !matches!(test, Some(NodeTest::Kind(NodeKind::Element | NodeKind::Attribute, _))) {
-            return Ok(None);
-        }
-        let Some(set @ NodeSet::Parts(_)) = self.task_nodes(expr)? else { return Ok(None) };
-        let (texts, _) = self.texts(&set, &ITSELF)?;
-        Ok(Some((0..texts.len() as u32).map(|number| Atom::Untyped(texts.text(number).into())).collect()))
     }
 }
 

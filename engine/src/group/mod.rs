@@ -23,6 +23,7 @@ mod window_roll;
 mod windows;
 
 use std::ops::ControlFlow;
+use std::sync::OnceLock;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -48,13 +49,6 @@ const LARGEST_STATE: usize = 2 << 30;
 /// States smaller than this between them are sorted on one thread.
 const WORTH_THREADS: usize = 256 << 10;
 
-/// Groups members by the numbers of their keys' values, as `group-hash` does. Gives each member's group, numbered in
-/// order of first appearance, and for each key its number in each group.
-pub(crate) fn number_groups(members: usize, keys: Vec<Vec<u32>>) -> (Vec<u32>, Vec<Vec<u32>>) {
-    let mut groups = finder::Tuples::new(keys.len());
-    (hash::Hashed::default().find(&finder::Tuples { parents: vec![0; members], keys }, &mut groups), groups.keys)
-}
-
 /// One pass of a grouping over the members.
 pub(crate) struct Grouping<'a> {
     session: &'a Session<'a>,
@@ -62,8 +56,8 @@ pub(crate) struct Grouping<'a> {
     plan: &'a GroupPlan,
     shapes: Shapes<'a>,
     admitted: Option<Admitted>,
-    /// All of the input, where a variable of the prolog may read it.
-    input: Option<&'a Forest>,
+    /// Answers what the expressions of a finished group ask of the input.
+    whole: OnceLock<Run<'a>>,
     /// The partial states that no thread is using.
     idle: Mutex<Vec<Table>>,
     runs: Mutex<Runs<'a>>,
@@ -81,7 +75,7 @@ impl<'a> Grouping<'a> {
             plan,
             shapes,
             admitted: None,
-            input: session.whole_input.get(),
+            whole: OnceLock::new(),
             idle: Mutex::default(),
             runs,
             has_overflowed: false.into(),
@@ -150,7 +144,7 @@ impl<'a> Grouping<'a> {
         let Some(sieve) = self.sieve() else { return 0 };
         let mut states = self.idle.lock();
         let mut tables: Vec<&mut Table> = states.iter_mut().filter_map(Table::outermost).collect();
-        sieve.sift(&mut tables, &mut Evaluator::new(self.session.environment, self.input))
+        sieve.sift(&mut tables, &mut self.evaluator())
     }
 
     /// The entries of all its states and runs.
@@ -166,18 +160,20 @@ impl<'a> Grouping<'a> {
         std::mem::replace(&mut *self.runs.lock(), Runs::new(&session.budget, payload::combine)).merge()
     }
 
-    fn finisher(&self) -> Result<Finisher<'a>> {
+    fn evaluator(&self) -> Evaluator<'_> {
+        let session = self.session;
+        self.whole
+            .get_or_init(|| {
+                Run::new(session, session.whole_input.get_or_init(|| Forest::from_segments([])), session.plan())
+            })
+            .evaluator()
+    }
+
+    fn finisher(&self) -> Result<Finisher<'_>> {
         let session = self.session;
         let (budget, counters) = (&session.budget, &session.plan().counters);
         let (entries, windows) = windows::assign(self.merged()?, &self.shapes.windows, budget, counters)?;
-        Ok(Finisher {
-            entries,
-            windows,
-            evaluator: Evaluator::new(session.environment, self.input),
-            budget,
-            counters,
-            path: Vec::new(),
-        })
+        Ok(Finisher { entries, windows, evaluator: self.evaluator(), budget, counters, path: Vec::new() })
     }
 
     /// Passes on the outermost records, in order.

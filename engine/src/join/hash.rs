@@ -3,6 +3,7 @@
 //! For `=`, a member is in the group of each of its keys. For `!=`, a member with two different keys, or with NaN,
 //! differs from any value, so only the others are in a group; the matches are all that have a key, less one group.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use twigdex_base::texts::Texts;
@@ -107,7 +108,7 @@ fn without(all: &[u32], some: &[u32]) -> Vec<u32> {
 }
 
 impl Index for Hashed {
-    fn members(&self, probe: &Probe, work: &mut u64) -> Vec<u32> {
+    fn members(&self, probe: &Probe, work: &mut u64) -> Cow<'_, [u32]> {
         let mut members = Vec::new();
         match (&self.unequal, self.unequal.as_ref().and_then(|_| self.left_out(probe))) {
             (Some(all), Some(class)) => members = without(&all.keyed, class.map_or(&[], |class| self.group(class))),
@@ -116,6 +117,9 @@ impl Index for Hashed {
                 let mut classes: Vec<u32> = probe.keys().filter_map(|key| self.keys.find(key)).collect();
                 classes.sort_unstable();
                 classes.dedup();
+                if let [only] = classes[..] {
+                    return self.group(only).into();
+                }
                 classes.iter().for_each(|&class| members.extend_from_slice(self.group(class)));
                 if classes.len() > 1 {
                     members.sort();
@@ -124,7 +128,7 @@ impl Index for Hashed {
             }
         }
         *work += members.len() as u64;
-        members
+        members.into()
     }
 
     fn total(&self, probe: &Probe, amounts: &Amounts, work: &mut u64) -> Total {

@@ -1,5 +1,7 @@
 //! What every strategy but the loop answers, and what those for `<`, `<=`, `>` and `>=` share.
 
+use std::borrow::Cow;
+
 use twigdex_syntax::CompareOp;
 
 use super::keys::{Classes, NAN, Probe};
@@ -8,7 +10,7 @@ use super::totals::{Amounts, Total};
 /// Finds the members that have a key that passes the comparison with some value of a probe.
 pub(super) trait Index: Send + Sync {
     /// Those members, ascending.
-    fn members(&self, probe: &Probe, work: &mut u64) -> Vec<u32>;
+    fn members(&self, probe: &Probe, work: &mut u64) -> Cow<'_, [u32]>;
 
     /// Their total. The index was built with the same amounts.
     fn total(&self, probe: &Probe, amounts: &Amounts, work: &mut u64) -> Total;

@@ -5,13 +5,14 @@
 
 use std::sync::Arc;
 
+use twigdex_base::sorted::codec::{put_bytes, put_count};
 use twigdex_base::sorted::key;
 use twigdex_base::texts::Texts;
 use twigdex_base::value::{Decimal, trim};
 use twigdex_base::{ListArray, Value};
 use twigdex_syntax::{AtomicType, CompareOp, CompareStyle};
 
-use crate::plain::{Atom, Evaluator, Sequence, from_text, parse_float};
+use crate::plain::{Atom, Evaluator, Item, Sequence, from_text, parse_float};
 
 /// The type in which two keys are compared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +33,7 @@ impl Domain {
         match (a, b) {
             (UntypedAtomic | String, UntypedAtomic | String) => Some(Domain::Text),
             (Integer | Decimal, Integer | Decimal) => Some(Domain::Exact),
+            _ if style == CompareStyle::Member => None,
             (Integer | Decimal | Double, Integer | Decimal | Double) => Some(Domain::Double),
             (Date, Date) => Some(Domain::Date),
             (DateTime, DateTime) => Some(Domain::DateTime),
@@ -136,6 +138,14 @@ pub(super) struct Probe {
 }
 
 impl Probe {
+    /// Bytes that tell it from any other.
+    pub(super) fn spelled(&self) -> Vec<u8> {
+        let mut bytes = vec![self.domain as u8, self.has_nan.into()];
+        put_count(&mut bytes, self.keys.members() as u64);
+        self.keys().for_each(|key| put_bytes(&mut bytes, key));
+        bytes
+    }
+
     /// All but NaN.
     pub(super) fn keys(&self) -> impl Iterator<Item = &[u8]> {
         (0..self.keys.members()).map(|key| self.keys.of(key))
@@ -156,7 +166,7 @@ impl Keys {
 
     /// `eq` and its like fail on a key with several values.
     fn allows(&self, count: usize) -> Option<()> {
-        (count <= 1 || self.style == CompareStyle::General).then_some(())
+        (count <= 1 || matches!(self.style, CompareStyle::General | CompareStyle::Member)).then_some(())
     }
 
     /// With all members at once.
@@ -167,11 +177,11 @@ impl Keys {
 
     /// Adds a member.
     pub(super) fn add(&mut self, key: Sequence, evaluator: &Evaluator<'_>) -> Option<()> {
-        let count = key.check_size().ok().map(|()| key.len())?;
-        self.allows(count)?;
+        key.check_size().ok().and(self.allows(key.len()))?;
         let (texts, of) = (Arc::get_mut(&mut self.texts)?, Arc::get_mut(&mut self.of)?);
+        let before = of.entries.len();
         for item in key {
-            let atom = evaluator.atomize(item).ok().filter(|atom| can_encode(self.orders, atom, evaluator))?;
+            let Some(atom) = comparand((self.style, self.orders), item, evaluator)? else { continue };
             if !self.types.contains(&atom.kind()) {
                 self.types.push(atom.kind());
             }
@@ -183,7 +193,7 @@ impl Keys {
                 }
             });
         }
-        of.end_member(count);
+        of.end_member(of.entries.len() - before);
         Some(())
     }
 
@@ -198,10 +208,8 @@ impl Keys {
         let mut probe =
             Probe { domain: Domain::Text, keys: ListArray::default(), has_nan: false, has_bad_number: false };
         for item in key.into_iter().take(if self.types.is_empty() { 0 } else { usize::MAX }) {
-            let (atom, start) = (
-                evaluator.atomize(item).ok().filter(|atom| can_encode(self.orders, atom, evaluator))?,
-                probe.keys.entries.len(),
-            );
+            let Some(atom) = comparand((self.style, self.orders), item, evaluator)? else { continue };
+            let start = probe.keys.entries.len();
             for &inner in &self.types {
                 let own = Domain::of(self.style, inner, atom.kind())?;
                 domain = domain.is_none_or(|known| known == own).then_some(Some(own))?;
@@ -247,7 +255,14 @@ impl Keys {
     }
 }
 
-/// A bound variable that spells a number is text to one key and a number to another.
-fn can_encode(orders: bool, atom: &Atom, evaluator: &Evaluator<'_>) -> bool {
-    !orders || !evaluator.is_numeral(atom)
+/// The value that stands for an item, if it has one. None if no key can stand for it.
+fn comparand((style, orders): (CompareStyle, bool), item: Item, evaluator: &Evaluator<'_>) -> Option<Option<Atom>> {
+    match style {
+        CompareStyle::Node => {
+            Some(Some(Atom::String(item.identity()?.into_iter().map(char::from).collect::<String>().into())))
+        }
+        CompareStyle::Member => evaluator.member_key(item).ok(),
+        // A bound variable that spells a number is text to one key and a number to another.
+        _ => evaluator.atomize(item).ok().filter(|atom| !orders || !evaluator.is_numeral(atom)).map(Some),
+    }
 }

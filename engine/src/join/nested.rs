@@ -1,13 +1,17 @@
 //! `join-loop`, which every other strategy falls back on: the clauses of the subquery, for each item of its source.
 
 use twigdex_base::Result;
-use twigdex_syntax::Clause;
+use twigdex_syntax::{Clause, Function};
 
 use super::{Table, Turn};
 use crate::plain::{Item, Sequence};
 
 pub(super) fn matches(turn: &mut Turn<'_, '_>, table: &Table) -> Result<Sequence> {
-    let one_will_do = turn.join.total.as_ref().is_some_and(|total| total.is_test() && total.value.is_none());
+    let one_will_do = turn
+        .join
+        .total
+        .as_ref()
+        .is_some_and(|total| (total.is_test() || total.function == Some(Function::Head)) && total.value.is_none());
     let items = turn.items(table)?;
     turn.passing(items.iter(), turn.subquery.clauses, if one_will_do { 1 } else { usize::MAX })
 }

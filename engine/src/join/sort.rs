@@ -1,5 +1,6 @@
 //! `join-sort`: the members in the order of their keys, so that the matches of any probe are the first so many.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use twigdex_base::texts::Texts;
@@ -54,11 +55,11 @@ impl Sorted {
 }
 
 impl Index for Sorted {
-    fn members(&self, probe: &Probe, work: &mut u64) -> Vec<u32> {
+    fn members(&self, probe: &Probe, work: &mut u64) -> Cow<'_, [u32]> {
         let mut members: Vec<u32> = self.entries[..self.matching(probe, work)].iter().map(|entry| entry.2).collect();
         members.sort_unstable();
         *work += members.len() as u64;
-        members
+        members.into()
     }
 
     fn total(&self, probe: &Probe, _: &Amounts, work: &mut u64) -> Total {

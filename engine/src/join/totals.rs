@@ -117,8 +117,9 @@ pub(super) enum Measures {
 }
 
 impl Measures {
-    pub(super) fn builder(total: &JoinTotal) -> Builder<'_> {
-        Builder { total, counts: Vec::new(), values: ListArray { ends: None, entries: Vec::new() } }
+    pub(super) fn builder(total: &JoinTotal) -> Option<Builder<'_>> {
+        let function = total.function.filter(|_| !total.is_pick())?;
+        Some(Builder { total, function, counts: Vec::new(), values: ListArray { ends: None, entries: Vec::new() } })
     }
 
     pub(super) fn amounts(&self) -> Option<&Amounts> {
@@ -140,13 +141,14 @@ impl Measures {
 /// Gathers the members' values.
 pub(super) struct Builder<'a> {
     total: &'a JoinTotal,
+    function: Function,
     counts: Vec<Total>,
     values: ListArray<Atom>,
 }
 
 impl Builder<'_> {
     fn only_counts(&self) -> bool {
-        self.total.is_test() || self.total.function == Function::Count
+        self.total.is_test() || self.function == Function::Count
     }
 
     pub(super) fn needs_values(&self) -> bool {
@@ -173,7 +175,7 @@ impl Builder<'_> {
 
     /// None for values of several types, since the type of an aggregate then depends on which of them it meets.
     pub(super) fn finish(self) -> Option<Measures> {
-        let (function, atoms) = (self.total.function, &self.values.entries);
+        let (function, atoms) = (self.function, &self.values.entries);
         let mut amounts = Amounts { function, unit: Unit::Integer, each: None };
         if self.only_counts() {
             return Some(Measures::Amounts(Amounts { each: self.needs_values().then_some(self.counts), ..amounts }));

@@ -1,6 +1,7 @@
 //! `join-tree`: a balanced search tree with a group for each distinct key. A member is added to its own group alone,
 //! and one pass then carries each group's total on to the next.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::collections::btree_map::Range;
 use std::ops::Bound::{Excluded, Included, Unbounded};
@@ -52,11 +53,11 @@ impl Tree {
 }
 
 impl Index for Tree {
-    fn members(&self, probe: &Probe, work: &mut u64) -> Vec<u32> {
+    fn members(&self, probe: &Probe, work: &mut u64) -> Cow<'_, [u32]> {
         let mut members: Vec<u32> = self.matching(probe, work).flat_map(|(_, group)| &group.members).copied().collect();
         members.sort_unstable();
         *work += members.len() as u64;
-        members
+        members.into()
     }
 
     fn total(&self, probe: &Probe, _: &Amounts, work: &mut u64) -> Total {

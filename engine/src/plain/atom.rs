@@ -85,7 +85,7 @@ impl Atom {
     }
 
     /// The text of a string, a URI or an untyped value.
-    pub(super) fn as_text(&self) -> Option<&Arc<str>> {
+    pub(crate) fn as_text(&self) -> Option<&Arc<str>> {
         match self {
             Atom::Untyped(text) | Atom::String(text) | Atom::AnyUri(text) => Some(text),
             _ => None,

@@ -107,6 +107,7 @@ impl<'e> Evaluator<'e> {
             if style == CompareStyle::Member {
                 (a, b) = (self.without_nil(a)?, self.without_nil(b)?);
             }
+            self.work += (a.len() as u64).saturating_mul(b.len() as u64).min(u32::MAX.into());
             return self.compare_sequences(style, op, a, b).map(Sequence::from);
         }
         let Some(a) = self.optional_item(a, focus)? else { return Ok(Sequence::EMPTY) };

@@ -1,34 +1,55 @@
 //! What all evaluators of one run share: the query, the caller's variables, opened documents and the clock.
 
 use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicU64;
 use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 use twigdex_base::value::time::Moment;
 use twigdex_base::value::{Decimal, trim};
-use twigdex_base::{ErrorKind, Notes, Progress, Result};
-use twigdex_planner::strategy::Strategy;
+use twigdex_base::{Error, ErrorKind, Notes, Progress, Result};
+
 use twigdex_store::Forest;
 use twigdex_syntax::{Dialect, Module, QName};
 
 use super::atom::Atom;
+use super::kept::Kept;
 use super::node::Origin;
 use super::regex::{Pattern, PatternCache};
 use super::{Sequence, fail, quoted};
-use crate::Options;
-use crate::join::SharedTables;
 
 /// What the caller binds a variable to.
 pub(crate) enum External {
     /// Untyped text.
     Text(Arc<str>),
-    /// The documents of a forest.
-    Document(Forest),
+    /// The documents at a path.
+    Document(PathBuf),
+}
+
+/// Where the documents of an `ExprKind::Source` come from.
+pub(crate) enum Source {
+    /// They are the evaluator's input.
+    Scanned,
+    Variable(PathBuf),
+    Document(String),
+    Collection(String),
+}
+
+/// What the caller and the planner decide of an environment.
+pub(crate) struct Setup {
+    pub(crate) skip_bad_numbers: bool,
+    pub(crate) is_reference: bool,
+    /// Whether a variable of the prolog is evaluated once for all threads.
+    pub(crate) shares_globals: bool,
+    pub(crate) progress: Progress,
+    pub(crate) variables: Vec<(String, External)>,
+    pub(crate) sources: Vec<Source>,
 }
 
 /// Opens local files for `doc()` and `collection()`.
 pub(crate) trait Documents: Sync {
-    fn open(&self, path: &str) -> Result<Forest>;
+    fn open(&self, path: &Path) -> Result<Forest>;
 }
 
 /// The part of the dynamic context that is the same on every thread.
@@ -39,35 +60,37 @@ pub(crate) struct Environment<'q> {
     pub(crate) is_reference: bool,
     pub(super) progress: Progress,
     pub(super) notes: &'q Notes,
-    /// The tables of the joins that do not search the input.
-    pub(crate) tables: SharedTables,
+    /// The values that owe nothing to the nodes of a morsel.
+    pub(super) kept: Kept,
+    /// The work of the evaluators that have ended.
+    pub(crate) work: AtomicU64,
+    globals: Vec<OnceLock<Result<Sequence>>>,
+    sources: Vec<Source>,
     variables: Vec<(String, External)>,
     /// The texts of those that spell numbers, and the numbers.
     numerals: Vec<(Arc<str>, Atom)>,
     documents: &'q dyn Documents,
     /// Each source is opened once, so that its nodes keep their identity.
-    opened: Mutex<HashMap<Source, Sequence>>,
+    opened: Mutex<HashMap<Opened, Sequence>>,
     patterns: Mutex<PatternCache>,
     now: OnceLock<Moment>,
 }
 
 #[derive(PartialEq, Eq, Hash)]
-enum Source {
-    Variable(usize),
-    File(std::path::PathBuf),
+enum Opened {
+    Variable(PathBuf),
+    File(PathBuf),
 }
 
 impl<'q> Environment<'q> {
     pub(crate) fn new(
         module: &'q Module,
-        options: &Options,
+        setup: Setup,
         notes: &'q Notes,
-        variables: Vec<(String, External)>,
         documents: &'q dyn Documents,
     ) -> Environment<'q> {
-        let (tables, opened, patterns, now) = Default::default();
-        let (skip_bad_numbers, progress) = (options.skip_bad_numbers, options.settings.progress.clone());
-        let is_reference = options.preferences.is_forced(Strategy::Plain);
+        let (kept, work, opened, patterns, now) = Default::default();
+        let Setup { skip_bad_numbers, is_reference, shares_globals, progress, variables, sources } = setup;
         let numeral = |(_, value): &(String, External)| match value {
             External::Text(text) if module.dialect == Dialect::Default => {
                 Some((text.clone(), Atom::exact(Decimal::parse(trim(text))?)))
@@ -81,7 +104,10 @@ impl<'q> Environment<'q> {
             is_reference,
             progress,
             notes,
-            tables,
+            kept,
+            work,
+            globals: module.globals.iter().filter(|_| shares_globals).map(|_| OnceLock::new()).collect(),
+            sources,
             variables,
             documents,
             opened,
@@ -99,26 +125,51 @@ impl<'q> Environment<'q> {
 
     /// What the caller last bound this name to.
     pub(super) fn external(&self, name: &QName) -> Result<Option<Sequence>> {
-        let written = super::node::NameRef::of(name).to_string();
-        let expanded = format!("Q{{{}}}{}", name.uri, name.local);
-        let Some(at) = self.variables.iter().rposition(|(bound, _)| *bound == written || *bound == expanded) else {
-            return Ok(None);
-        };
-        match &self.variables[at].1 {
-            External::Text(text) => Ok(Some(Atom::Untyped(text.clone()).into())),
-            External::Document(forest) => self.open_once(Source::Variable(at), || Ok(forest.clone())).map(Some),
+        match bound(&self.variables, name) {
+            None => Ok(None),
+            Some(External::Text(text)) => Ok(Some(Atom::Untyped(text.clone()).into())),
+            Some(External::Document(path)) => self.bound_documents(path).map(Some),
         }
+    }
+
+    fn bound_documents(&self, path: &Path) -> Result<Sequence> {
+        self.open_once(Opened::Variable(path.to_owned()), || self.documents.open(path))
+    }
+
+    /// The value of the variable of the prolog at this place, which `evaluate` works out if no thread has yet.
+    pub(super) fn global(&self, place: usize, evaluate: impl FnOnce() -> Result<Sequence>) -> Result<Sequence> {
+        match self.globals.get(place) {
+            Some(cell) => cell.get_or_init(evaluate).as_ref().cloned().map_err(Error::duplicate),
+            None => evaluate(),
+        }
+    }
+
+    /// The documents of a source, unless they are the evaluator's input.
+    pub(super) fn source(&self, number: usize) -> Option<Result<Sequence>> {
+        Some(match &self.sources[number] {
+            Source::Scanned => return None,
+            Source::Variable(path) => self.bound_documents(path),
+            Source::Collection(uri) => self.documents(uri),
+            Source::Document(uri) => self.document(uri),
+        })
+    }
+
+    /// The one document at a local path or a `file:` URI.
+    pub(super) fn document(&self, uri: &str) -> Result<Sequence> {
+        self.documents(uri).and_then(|found| {
+            if found.len() == 1 { Ok(found) } else { not_one_document(uri, &found.len().to_string()) }
+        })
     }
 
     /// The documents at a local path or a `file:` URI.
     pub(super) fn documents(&self, uri: &str) -> Result<Sequence> {
         let path = local_path(uri)?;
-        let source = Source::File(std::fs::canonicalize(&path).unwrap_or_else(|_| path.as_str().into()));
-        self.open_once(source, || self.documents.open(&path))
+        let source = Opened::File(std::fs::canonicalize(&path).unwrap_or_else(|_| path.as_str().into()));
+        self.open_once(source, || self.documents.open(Path::new(&path)))
             .map_err(|error| if error.kind() == ErrorKind::Input { error.with_code("FODC0002") } else { error })
     }
 
-    fn open_once(&self, source: Source, open: impl FnOnce() -> Result<Forest>) -> Result<Sequence> {
+    fn open_once(&self, source: Opened, open: impl FnOnce() -> Result<Forest>) -> Result<Sequence> {
         let mut opened = self.opened.lock();
         if let Some(documents) = opened.get(&source) {
             return Ok(documents.clone());
@@ -139,8 +190,18 @@ impl<'q> Environment<'q> {
     }
 }
 
+/// What the caller last bound a name to.
+pub(crate) fn bound<'a, T>(variables: &'a [(String, T)], name: &QName) -> Option<&'a T> {
+    let (written, expanded) = (super::node::NameRef::of(name).to_string(), format!("Q{{{}}}{}", name.uri, name.local));
+    variables.iter().rev().find(|(own, _)| *own == written || *own == expanded).map(|(_, value)| value)
+}
+
+pub(crate) fn not_one_document<T>(uri: &str, count: &str) -> Result<T> {
+    fail("FODC0002", format!("{} holds {count} documents; collection() takes any number", quoted(uri)))
+}
+
 /// The path that a URI names. Anything that is not on this machine is refused.
-fn local_path(uri: &str) -> Result<String> {
+pub(crate) fn local_path(uri: &str) -> Result<String> {
     let refuse = || fail("FODC0002", format!("{} is not a local file; fetch it first and name the copy", quoted(uri)));
     let is_scheme = |scheme: &str| scheme.len() > 1 && scheme.chars().all(|c| c.is_ascii_alphanumeric() || c == '+');
     let path = match uri.split_once(':') {

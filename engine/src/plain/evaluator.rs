@@ -11,12 +11,13 @@ use twigdex_syntax::{Dialect, Expr, ExprKind, Global, Literal, VarId};
 
 use super::atom::Atom;
 use super::axes::{all, any};
+use super::flwor::Tuples;
+use super::kept::{Entry, Kept, Purpose};
 use super::node::{NameRef, Trees};
 use super::path::Want;
 use super::regex::PatternCache;
 use super::sequence::Builder;
 use super::{Environment, Item, Sequence, fail};
-use crate::join::OwnTables;
 
 /// How deep evaluation may nest. A recursive function uses two or three levels for each call.
 const MAX_DEPTH: u32 = 100_000;
@@ -25,11 +26,14 @@ const STACK_RESERVE: usize = 256 << 10;
 const STACK_GROWTH: usize = 4 << 20;
 
 /// Answers the subexpressions that the planner has taken over.
-pub(crate) trait Shortcuts {
-    /// `expr` is an [`ExprKind::Planned`]. `None` leaves it to the plain evaluator.
-    fn evaluate(&self, expr: &Expr, evaluator: &mut Evaluator<'_>) -> Option<Result<Sequence>>;
+pub(crate) trait Operators {
+    /// What a pipeline gives, or if that is a table, its entry for a key.
+    fn pipeline(&self, number: usize, key: Option<&str>) -> Result<Sequence>;
 
-    /// The same for what an [`ExprKind::Joined`] holds.
+    /// The tuples of a pipeline that groups.
+    fn groups(&self, number: usize) -> Result<&Tuples>;
+
+    /// The value of what an [`ExprKind::Joined`] holds. `None` leaves it to the interpreter.
     fn join(
         &self,
         number: usize,
@@ -38,11 +42,8 @@ pub(crate) trait Shortcuts {
         evaluator: &mut Evaluator<'_>,
     ) -> Result<Option<Sequence>>;
 
-    /// The same for `distinct-values` of an expression.
-    fn distinct_values(&self, expr: &Expr) -> Result<Option<Sequence>>;
-
-    /// The same for the `group by` that takes the nodes of `source`: for each group, its nodes and then its keys.
-    fn group_by(&self, source: &Expr) -> Result<Option<Vec<Vec<Sequence>>>>;
+    /// Holds the values that depend on nodes of the input.
+    fn kept(&self) -> &Kept;
 }
 
 /// The context item, position and size.
@@ -80,8 +81,13 @@ pub(crate) struct Evaluator<'e> {
     pub(super) warned: RefCell<HashSet<u64>>,
     pub(super) patterns: PatternCache,
     documents: Option<Sequence>,
-    pub(crate) tables: OwnTables,
-    pub(super) shortcuts: Option<&'e dyn Shortcuts>,
+    pub(super) kept: hashbrown::HashMap<Purpose, Entry>,
+    /// Why a variable for an aggregate of a group may have no value.
+    pub(super) failures: Vec<(VarId, Error)>,
+    pub(super) is_tentative: bool,
+    /// The expressions evaluated, nodes visited and items compared so far.
+    pub(super) work: u64,
+    pub(super) operators: Option<&'e dyn Operators>,
     depth: u32,
 }
 
@@ -97,14 +103,17 @@ impl<'e> Evaluator<'e> {
             warned: Default::default(),
             patterns: Default::default(),
             documents: None,
-            tables: Vec::new(),
-            shortcuts: None,
+            kept: Default::default(),
+            failures: Vec::new(),
+            is_tentative: false,
+            work: 0,
+            operators: None,
             depth: 0,
         }
     }
 
-    pub(crate) fn set_shortcut(&mut self, shortcuts: &'e dyn Shortcuts) {
-        self.shortcuts = Some(shortcuts);
+    pub(crate) fn set_operators(&mut self, operators: &'e dyn Operators) {
+        self.operators = Some(operators);
     }
 
     /// Evaluates at the top level, where paths start from all documents of the input at once.
@@ -127,7 +136,7 @@ impl<'e> Evaluator<'e> {
         if self.depth == MAX_DEPTH {
             return fail("XPDY0130", "the query recurses too deeply; check that each function has a case that ends it");
         }
-        self.depth += 1;
+        (self.depth, self.work) = (self.depth + 1, self.work + 1);
         let result = stacker::maybe_grow(STACK_RESERVE, STACK_GROWTH, || run(self));
         self.depth -= 1;
         result
@@ -166,15 +175,44 @@ impl<'e> Evaluator<'e> {
             ExprKind::GroupKey(at) => Ok(of_group(&self.group.0, *at)),
             ExprKind::GroupAggregate(at) => Ok(of_group(&self.group.1, *at)),
             ExprKind::Joined(number, marked) => {
-                let answer =
-                    self.shortcuts.map_or(Ok(None), |shortcuts| shortcuts.join(*number, marked, focus, self))?;
+                let answer = self.operators.map_or(Ok(None), |own| own.join(*number, marked, focus, self))?;
                 answer.map_or_else(|| self.eval(marked, focus), Ok)
             }
-            ExprKind::Planned(_, inner) => {
-                let answer = self.shortcuts.and_then(|shortcuts| shortcuts.evaluate(expr, self));
-                answer.unwrap_or_else(|| self.eval(inner, focus))
+            ExprKind::Planned(planned) => {
+                let key = planned.lookup.as_ref().map(|key| self.optional_atom(key, focus)).transpose()?.flatten();
+                self.operators().pipeline(planned.pipeline, key.as_ref().map(Atom::text).as_deref())
             }
+            ExprKind::Source(number) => {
+                self.environment.source(*number).unwrap_or_else(|| self.context(&Focus::Collection))
+            }
+            ExprKind::Convert(operand, declared) => {
+                self.eval(operand, focus).and_then(|value| self.convert(value, Some(declared)))
+            }
+            ExprKind::Cached(cached) => self.cached(cached, focus),
         }
+    }
+
+    pub(super) fn operators(&self) -> &'e dyn Operators {
+        self.operators.expect("a query with pipelines is evaluated with their operators")
+    }
+
+    /// Runs `work` so that text that is no number is an error, and is neither counted nor warned of.
+    pub(crate) fn tentatively<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.is_tentative, true);
+        let result = work(self);
+        self.is_tentative = outer;
+        result
+    }
+
+    /// Binds a variable for good.
+    pub(crate) fn assign(&mut self, variable: VarId, value: Sequence) {
+        self.variables.resize(self.variables.len().max(variable.0 as usize + 1), None);
+        self.variables[variable.0 as usize] = Some(value);
+    }
+
+    /// The one value of an expression with an item as the context, if it has any.
+    pub(crate) fn atom_on(&mut self, expr: &Expr, item: &Item) -> Result<Option<Atom>> {
+        self.optional_atom(expr, &Focus::on(item))
     }
 
     /// Evaluates no more of a path than is wanted; anything else in full.
@@ -233,15 +271,23 @@ impl<'e> Evaluator<'e> {
         if let Some(value) = &self.variables[variable.0 as usize] {
             return Ok(value.clone());
         }
-        let Some(global) = self.environment.module.globals.iter().find(|global| global.binding.variable == variable)
+        let environment = self.environment;
+        let Some(place) = environment.module.globals.iter().position(|global| global.binding.variable == variable)
         else {
-            return fail("XPDY0002", "this variable has no value here");
+            let failure = self.failures.iter().find(|(own, _)| *own == variable);
+            return failure.map_or_else(
+                || fail("XPDY0002", "this variable has no value here"),
+                |(_, error)| Err(error.duplicate()),
+            );
         };
+        let global = &environment.module.globals[place];
         if self.started.contains(&variable) {
             return fail("XQDY0054", format!("${} depends on itself", NameRef::of(&global.name)));
         }
         self.started.push(variable);
-        let value = self.global(global).map_err(|error| error.at(global.span));
+        let was_tentative = std::mem::take(&mut self.is_tentative);
+        let value = environment.global(place, || self.global(global).map_err(|error| error.at(global.span)));
+        self.is_tentative = was_tentative;
         self.started.pop();
         Ok(self.variables[variable.0 as usize].insert(value?).clone())
     }
@@ -300,6 +346,12 @@ impl<'e> Evaluator<'e> {
     }
 }
 
+impl Drop for Evaluator<'_> {
+    fn drop(&mut self) {
+        self.environment.work.fetch_add(self.work, std::sync::atomic::Ordering::Relaxed);
+    }
+}
+
 fn of_group(values: &[Value], at: usize) -> Sequence {
     values.get(at).cloned().map_or(Sequence::EMPTY, Sequence::from_value)
 }
@@ -309,7 +361,7 @@ pub(super) fn is_untyped(kind: NodeKind) -> bool {
     !matches!(kind, NodeKind::Comment | NodeKind::ProcessingInstruction | NodeKind::Namespace)
 }
 
-pub(super) fn at_most_one(value: Sequence) -> Result<Option<Item>> {
+pub(crate) fn at_most_one(value: Sequence) -> Result<Option<Item>> {
     match value.len() {
         0 | 1 => Ok(value.into_first()),
         count => fail("XPTY0004", format!("this gives {count} items where one is needed; (...)[1] takes the first")),
@@ -317,7 +369,7 @@ pub(super) fn at_most_one(value: Sequence) -> Result<Option<Item>> {
 }
 
 /// The effective boolean value.
-pub(super) fn truth(value: &Sequence) -> Result<bool> {
+pub(crate) fn truth(value: &Sequence) -> Result<bool> {
     let atom = match value.get(0) {
         None => return Ok(false),
         Some(Item::Node(_)) => return Ok(true),

@@ -5,8 +5,8 @@
 
 use std::cmp::Ordering;
 
-use twigdex_base::Result;
-use twigdex_planner::rewrite::GroupBy;
+use twigdex_base::{Error, Result};
+
 use twigdex_syntax::{AtomicType, Clause, Expr, OrderSpec, VarId};
 
 use super::atom::Atom;
@@ -29,6 +29,23 @@ struct Stream {
     tuples: Vec<Tuple>,
 }
 
+/// The tuples of a `group by` that operators have run. An aggregate that has failed has no value.
+#[derive(Default)]
+pub(crate) struct Tuples {
+    values: Vec<Option<Sequence>>,
+    /// The first error at each place in a tuple that has one.
+    failures: Vec<(usize, Error)>,
+}
+
+impl Tuples {
+    pub(crate) fn push(&mut self, tuple: impl Iterator<Item = Result<Sequence>>) {
+        for (place, value) in tuple.enumerate() {
+            let is_first = self.failures.iter().all(|(known, _)| *known != place);
+            self.values.push(value.map_err(|error| self.failures.extend(is_first.then_some((place, error)))).ok());
+        }
+    }
+}
+
 /// Takes the current tuple.
 pub(super) type Emit<'a, 'e> = dyn FnMut(&mut Evaluator<'e>) -> Result<()> + 'a;
 
@@ -48,13 +65,6 @@ impl<'e> Evaluator<'e> {
             return self.run_clauses(clauses, focus, emit);
         }
         let mut stream = Stream { variables: Vec::new(), tuples: vec![Tuple::new()] };
-        if let Some((shortcuts, by)) = self.shortcuts.zip(GroupBy::of(clauses))
-            && let Some(groups) = shortcuts.group_by(by.source)?
-        {
-            stream.variables = [by.variable].into_iter().chain(by.keys.iter().map(|&(key, _)| key)).collect();
-            stream.tuples = groups.into_iter().map(|group| group.into_iter().map(Some).collect()).collect();
-            clauses = by.rest;
-        }
         while let Some(at) = clauses.iter().position(gathers) {
             stream = self.gather(stream, &clauses[..at], focus)?;
             match &clauses[at] {
@@ -111,6 +121,18 @@ impl<'e> Evaluator<'e> {
                 self.with(binding.variable, value, next)
             }
             Clause::Where(condition) if !self.test(condition, focus)? => Ok(()),
+            Clause::Groups { pipeline, variables } => {
+                let Tuples { values, failures } = self.operators().groups(*pipeline)?;
+                self.failures.retain(|(own, _)| !variables.contains(own));
+                self.failures.extend(failures.iter().map(|(place, error)| (variables[*place], error.duplicate())));
+                values.chunks(variables.len()).try_for_each(|tuple| {
+                    let mut tuple = tuple.to_vec();
+                    self.swap_variables(variables.iter().copied(), &mut tuple);
+                    let outcome = next(self);
+                    self.swap_variables(variables.iter().copied(), &mut tuple);
+                    outcome
+                })
+            }
             Clause::Window(window) => self.windows(window, focus, &mut next),
             _ => next(self),
         }

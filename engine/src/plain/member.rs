@@ -32,7 +32,12 @@ impl Evaluator<'_> {
 
     /// A member's values. Every finite number is exact, so that equal ones are the same key.
     pub(crate) fn member_values(&mut self, expr: &Expr, member: &Item) -> Result<Vec<Value>> {
-        self.values_of(expr, &Focus::on(member))?.iter().map(|item| self.exact_value(&item)).collect()
+        self.items_of(expr, &Focus::on(member)).and_then(|items| self.exact_values(items))
+    }
+
+    pub(crate) fn exact_values(&self, items: Sequence) -> Result<Vec<Value>> {
+        items.check_size()?;
+        self.without_nil(items)?.iter().map(|item| self.exact_value(&item)).collect()
     }
 
     /// A member's values where numbers are needed: empty ones are left out, and other text is reported.
@@ -140,10 +145,6 @@ impl Evaluator<'_> {
         Ok(items)
     }
 
-    fn values_of(&mut self, expr: &Expr, focus: &Focus<'_>) -> Result<Sequence> {
-        self.items_of(expr, focus).and_then(|items| self.without_nil(items))
-    }
-
     /// Leaves out the elements that have no value.
     pub(super) fn without_nil(&self, items: Sequence) -> Result<Sequence> {
         let is_nil = |item: Item| self.is_nil(&item);
@@ -168,7 +169,7 @@ impl Evaluator<'_> {
         self.text_as_decimal(item.as_node().or(member.and_then(Item::as_node)), &self.text_of(item)?)
     }
 
-    fn cell_value(&self, item: &Item) -> Result<Value> {
+    pub(crate) fn cell_value(&self, item: &Item) -> Result<Value> {
         Ok(match item {
             Item::Node(node) => Value::Text(self.trees.view(node).trimmed()?.into_owned()),
             Item::Atom(Atom::Untyped(text)) => Value::Text(trim(text).to_owned()),

@@ -4,6 +4,7 @@
 //! one member at a time, so a call sets nothing up, and it reads no node that the expression does not need. Its few
 //! short cuts, in `descend` and `direct`, are off under `--force plain`.
 
+mod accumulator;
 mod arithmetic;
 mod atom;
 mod axes;
@@ -20,6 +21,7 @@ mod evaluator;
 mod flwor;
 mod flwor_window;
 mod functions;
+mod kept;
 mod member;
 mod namespaces;
 mod node;
@@ -30,21 +32,27 @@ mod path;
 mod regex;
 mod sequence;
 mod serialize;
+mod siblings;
+mod sort_key;
 mod subquery;
 
 mod types;
 
+pub(crate) use accumulator::Accumulator;
 pub(crate) use arithmetic::calculate;
 pub(crate) use atom::Atom;
 pub(crate) use cast::{from_text, parse_float};
-pub(crate) use environment::{Documents, Environment, External};
-pub(crate) use evaluator::{Evaluator, Focus, Shortcuts};
+pub(crate) use environment::{Documents, Environment, External, Setup, Source, bound, local_path, not_one_document};
+pub(crate) use evaluator::{Evaluator, Focus, Operators, at_most_one, truth};
+pub(crate) use flwor::Tuples;
+pub(crate) use kept::{Kept, Purpose};
 pub(crate) use namespaces::is_ncname;
 pub(crate) use node::{is_nil, is_nil_name};
 pub(crate) use output::ResultItem;
-pub(crate) use parts::{Output, Parts};
+pub(crate) use parts::{Form, Output, Parts};
 pub(crate) use path::{require_nodes, sort_nodes};
 pub(crate) use sequence::{Item, Sequence};
+pub(crate) use sort_key::{put_order_term, put_sort_key};
 
 use twigdex_base::{Error, Result};
 

@@ -50,7 +50,7 @@ impl Stored {
         Stored { origin: self.origin.clone(), node }
     }
 
-    fn order(&self) -> (u64, Node) {
+    pub(super) fn order(&self) -> (u64, Node) {
         (self.origin.as_ref().map_or(0, |origin| origin.tree), self.node)
     }
 }

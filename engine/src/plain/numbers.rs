@@ -6,7 +6,7 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use twigdex_base::Result;
 use twigdex_base::value::{Decimal, trim};
 use twigdex_labeling::Axis;
-use twigdex_store::Node;
+
 use twigdex_syntax::{Dialect, xpath1_number};
 
 use super::atom::Atom;
@@ -31,13 +31,8 @@ fn comma_hint(text: &str) -> &'static str {
 }
 
 impl Evaluator<'_> {
-    /// What `fn:sum` and its like make of a node with this string value. `None` leaves it out.
-    pub(crate) fn untyped_number(&mut self, node: Node, text: &str) -> Result<Option<f64>> {
-        self.text_as_double(Some(&NodeRef::input(node)), text)
-    }
-
     pub(super) fn reject_number(&self, node: Option<&NodeRef>, text: &str) -> Result<()> {
-        if self.environment.skip_bad_numbers {
+        if self.environment.skip_bad_numbers && !self.is_tentative {
             self.environment.notes.skipped_numbers(1);
             return Ok(());
         }
@@ -52,6 +47,9 @@ impl Evaluator<'_> {
 
     /// Warns, once for each path, that a comparison took text as NaN.
     pub(super) fn warn_of_nan(&self, node: Option<&NodeRef>, text: &str) -> Result<()> {
+        if self.is_tentative {
+            return fail("FORG0001", self.no_number(None, text)?);
+        }
         let mut hasher = foldhash::fast::FixedState::default().build_hasher();
         let mut steps = 0;
         if let Some(node) = node {
@@ -93,7 +91,7 @@ impl Evaluator<'_> {
     }
 
     /// Atomizes an operand of arithmetic or of a numeric function, and makes a double of what is untyped.
-    pub(super) fn numeric_operand(&self, item: Item) -> Result<Option<Atom>> {
+    pub(crate) fn numeric_operand(&self, item: Item) -> Result<Option<Atom>> {
         let number = match &item {
             Item::Atom(Atom::Untyped(text)) => self.text_as_double(None, text)?,
             Item::Node(node) if is_untyped(self.trees.view(node).kind()) || self.dialect == Dialect::XPath1 => {

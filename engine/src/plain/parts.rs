@@ -15,8 +15,18 @@ use super::{Evaluator, Focus, Item, Sequence};
 /// A part of a result.
 pub(crate) enum Output {
     Items(Sequence),
-    /// This many items, each with its terminator.
+    /// This many items, as XML.
     Xml(Vec<u8>, usize),
+}
+
+/// How the items of a result are handed over.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Form {
+    Items,
+    /// As XML, each with this byte after it.
+    Lines(u8),
+    /// As the XML within an element, where a space stands before each atomic value.
+    Content,
 }
 
 type Take<'a> = dyn FnMut(Output) -> Result<()> + Send + 'a;
@@ -28,8 +38,7 @@ pub(crate) struct Parts<'a, 'e> {
     /// How many items, or turns, make a part.
     pub(crate) size: usize,
     pub(crate) threads: usize,
-    /// What ends each item, if they are to be written as XML.
-    pub(crate) terminator: Option<u8>,
+    pub(crate) form: Form,
     /// Makes an evaluator for another thread.
     pub(crate) evaluator: &'a (dyn Fn() -> Evaluator<'e> + Sync),
     pub(crate) take: &'a mut Take<'a>,
@@ -45,9 +54,13 @@ const PART_BYTES: usize = 1 << 20;
 impl<'e> Evaluator<'e> {
     /// Evaluates at the top level.
     pub(crate) fn evaluate_in_parts(&mut self, expr: &Expr, parts: &mut Parts<'_, 'e>) -> Result<()> {
-        let ExprKind::Flwor(clauses, body) = &expr.kind else {
-            let items = self.evaluate(expr)?;
-            return self.hand_over(items, parts);
+        let (clauses, body) = match &expr.kind {
+            ExprKind::Flwor(clauses, body) => (clauses, body),
+            ExprKind::Map(source, each) if !each.uses_position() => {
+                let items = self.evaluate(source)?;
+                return self.share_out(&Turns { items, each: Each::Focus(each) }, parts);
+            }
+            _ => return self.evaluate(expr).and_then(|items| self.hand_over(items, parts)),
         };
         let (lets, rest) = clauses.split_at(clauses.iter().take_while(|c| matches!(c, Clause::Let { .. })).count());
         match rest {
@@ -56,13 +69,13 @@ impl<'e> Evaluator<'e> {
             {
                 self.run_clauses(lets, &Focus::Collection, &mut |this| {
                     let items = this.evaluate(source)?;
-                    this.share_out(&Turns { items, each: Some((binding, rest, body)) }, parts)
+                    this.share_out(&Turns { items, each: Each::Binding(binding, rest, body) }, parts)
                 })
             }
             _ => {
-                let mut part = Part::new(parts.size, parts.terminator);
+                let mut part = Part::new(parts.size, parts.form);
                 self.tuples(clauses, &Focus::Collection, &mut |this| {
-                    part.add_value_of(this, body, &mut |part| part.pass_on_if_full(parts.take))
+                    part.add_value_of(this, body, &Focus::Collection, &mut |part| part.pass_on_if_full(parts.take))
                 })?;
                 (parts.take)(part.finish())
             }
@@ -72,25 +85,30 @@ impl<'e> Evaluator<'e> {
 
     /// Passes on a result that has been evaluated.
     pub(crate) fn hand_over(&mut self, items: Sequence, parts: &mut Parts<'_, 'e>) -> Result<()> {
-        match parts.terminator {
-            None => (parts.take)(Output::Items(items)),
-            Some(_) => self.share_out(&Turns { items, each: None }, parts),
+        match parts.form {
+            Form::Items => (parts.take)(Output::Items(items)),
+            _ => self.share_out(&Turns { items, each: Each::Itself }, parts),
         }
+    }
+
+    /// The XML of an expression on an item, or of that item, and how many items it has.
+    pub(crate) fn xml_on(&mut self, each: Option<&Expr>, item: &Item, form: Form) -> Result<(Vec<u8>, usize)> {
+        let (turns, mut part) =
+            (Turns { items: Sequence::EMPTY, each: each.map_or(Each::Itself, Each::Focus) }, Part::new(0, form));
+        turns.run(self, item.clone(), &mut part, &mut |_| Ok(())).map(|()| (part.xml.into_bytes(), part.items))
     }
 
     /// The first turns run here, so that the other threads start with the tables and variables that they set up.
     fn share_out(&mut self, turns: &Turns<'_>, parts: &mut Parts<'_, 'e>) -> Result<()> {
-        let Parts { size: most, threads, terminator, evaluator, .. } = *parts;
+        let Parts { size: most, threads, form, evaluator, .. } = *parts;
         let all = turns.items.len();
         let size = (all / (PARTS_EACH * threads)).clamp(1, most);
         let (count, start) = (all.div_ceil(size), Instant::now());
-        turns.run_all(self, 0..size, Part::new(most, terminator), parts.take)?;
+        turns.run_all(self, 0..size, Part::new(most, form), parts.take)?;
         let is_long = size == most || start.elapsed().saturating_mul(count as u32) > LONG_LOOP;
-        // Each evaluator would work out again a variable of the prolog that has no value yet.
-        let mut globals = self.environment.module.globals.iter().filter(|global| global.value.is_some());
-        let is_set_up = globals.all(|global| self.variables[global.binding.variable.0 as usize].is_some());
-        if threads == 1 || count <= 2 || !is_long || !(is_set_up || turns.each.is_none()) {
-            return turns.run_all(self, size..all, Part::new(most, terminator), parts.take);
+
+        if threads == 1 || count <= 2 || !is_long {
+            return turns.run_all(self, size..all, Part::new(most, form), parts.take);
         }
         let variables = &self.variables;
         let new_evaluator = || {
@@ -100,7 +118,7 @@ impl<'e> Evaluator<'e> {
         };
         // What does not fit in a part that must wait is left until its turn.
         let work = |number: usize| {
-            let (mut own, mut part) = (new_evaluator(), Part::new(most, terminator));
+            let (mut own, mut part) = (new_evaluator(), Part::new(most, form));
             let mut places = (number + 1) * size..all.min((number + 2) * size);
             while part.xml.len() < PART_BYTES
                 && let Some(item) = places.next().and_then(|place| turns.items.get(place))
@@ -112,7 +130,7 @@ impl<'e> Evaluator<'e> {
         let take = |(output, left): (Output, Range<usize>)| {
             (parts.take)(output)?;
             if !left.is_empty() {
-                turns.run_all(&mut new_evaluator(), left, Part::new(most, terminator), parts.take)?;
+                turns.run_all(&mut new_evaluator(), left, Part::new(most, form), parts.take)?;
             }
             Ok(ControlFlow::Continue(()))
         };
@@ -123,16 +141,30 @@ impl<'e> Evaluator<'e> {
 /// The items of a loop.
 struct Turns<'a> {
     items: Sequence,
-    /// The variable of a `for`, the clauses after it, and what it returns. Without them each item is the result.
-    each: Option<(&'a Binding, &'a [Clause], &'a Expr)>,
+    each: Each<'a>,
+}
+
+/// What an item of a loop gives.
+#[derive(Clone, Copy)]
+enum Each<'a> {
+    Itself,
+    /// An expression with it as the context.
+    Focus(&'a Expr),
+    /// The variable of a `for`, the clauses after it, and what it returns.
+    Binding(&'a Binding, &'a [Clause], &'a Expr),
 }
 
 impl Turns<'_> {
     fn run(&self, own: &mut Evaluator<'_>, item: Item, part: &mut Part, added: &mut Added<'_>) -> Result<()> {
-        let Some((binding, rest, body)) = self.each else { return part.add(own, item.into(), added) };
-        own.with(binding.variable, item.into(), |own| {
-            own.run_clauses(rest, &Focus::Collection, &mut |own| part.add_value_of(own, body, added))
-        })
+        match self.each {
+            Each::Itself => part.add(own, item.into(), added),
+            Each::Focus(each) => part.add_value_of(own, each, &Focus::on(&item), added),
+            Each::Binding(binding, rest, body) => own.with(binding.variable, item.into(), |own| {
+                own.run_clauses(rest, &Focus::Collection, &mut |own| {
+                    part.add_value_of(own, body, &Focus::Collection, added)
+                })
+            }),
+        }
     }
 
     fn run_all(
@@ -153,40 +185,72 @@ impl Turns<'_> {
 struct Part {
     values: Builder,
     xml: Writer,
-    terminator: Option<u8>,
+    form: Form,
     items: usize,
     size: usize,
 }
 
 impl Part {
-    fn new(size: usize, terminator: Option<u8>) -> Part {
-        Part { values: Builder::default(), xml: Writer::default(), terminator, items: 0, size }
+    fn new(size: usize, form: Form) -> Part {
+        Part { values: Builder::default(), xml: Writer::default(), form, items: 0, size }
     }
 
-    fn add_value_of(&mut self, own: &mut Evaluator<'_>, expr: &Expr, added: &mut Added<'_>) -> Result<()> {
-        if let Some(terminator) = self.terminator
-            && own.write_constructed(expr, &Focus::Collection, &mut self.xml)?
-        {
-            return self.end_item(terminator, added);
+    fn add_value_of(
+        &mut self,
+        own: &mut Evaluator<'_>,
+        expr: &Expr,
+        focus: &Focus<'_>,
+        added: &mut Added<'_>,
+    ) -> Result<()> {
+        match &expr.kind {
+            _ if self.form == Form::Items || own.trees.is_reference => {}
+            ExprKind::Flwor(clauses, body) => {
+                return own
+                    .tuples(clauses, focus, &mut |own| self.add_value_of(own, body, focus, added))
+                    .map_err(|error| error.at(expr.span));
+            }
+            ExprKind::If(condition, yes, no) => {
+                let branch = if own.test(condition, focus)? { yes } else { no };
+                return own.nested(|own| self.add_value_of(own, branch, focus, added));
+            }
+            ExprKind::Map(source, each) if matches!(each.kind, ExprKind::Construct(_) | ExprKind::Flwor(..)) => {
+                let items = own.eval(source, focus)?;
+                let size = items.len();
+                let mut turns = items.into_iter().zip(1..);
+                return turns.try_for_each(|(item, position)| {
+                    self.add_value_of(own, each, &Focus::Item { item: &item, position, size }, added)
+                });
+            }
+            _ if own.write_constructed(expr, focus, &mut self.xml)? => return self.end_item(added),
+            _ => {}
         }
-        let value = own.evaluate(expr)?;
+        let value = own.eval(expr, focus)?;
         self.add(own, value, added)
     }
 
     fn add(&mut self, own: &Evaluator<'_>, value: Sequence, added: &mut Added<'_>) -> Result<()> {
-        let Some(terminator) = self.terminator else {
+        if self.form == Form::Items {
             self.items = self.items.saturating_add(value.len());
             return self.values.append(value).and_then(|()| added(self));
-        };
-        value
-            .into_iter()
-            .try_for_each(|item| own.write_item(&item, &mut self.xml).and_then(|()| self.end_item(terminator, added)))
+        }
+        value.into_iter().try_for_each(|item| {
+            match (&item, self.form) {
+                (Item::Atom(atom), Form::Content) => {
+                    [" ", &atom.text()].iter().for_each(|text| self.xml.text(text.as_bytes()))
+                }
+                (Item::Node(node), Form::Content) => self.xml.child(own.trees, own.trees.view(node))?,
+                _ => own.write_item(&item, &mut self.xml)?,
+            }
+            self.end_item(added)
+        })
     }
 
-    fn end_item(&mut self, terminator: u8, added: &mut Added<'_>) -> Result<()> {
+    fn end_item(&mut self, added: &mut Added<'_>) -> Result<()> {
         self.xml.check()?;
         self.items += 1;
-        self.xml.raw(&[terminator]);
+        if let Form::Lines(end) = self.form {
+            self.xml.raw(&[end]);
+        }
         added(self)
     }
 
@@ -194,13 +258,13 @@ impl Part {
         if self.items < self.size && self.xml.len() < PART_BYTES {
             return Ok(());
         }
-        take(std::mem::replace(self, Part::new(self.size, self.terminator)).finish())
+        take(std::mem::replace(self, Part::new(self.size, self.form)).finish())
     }
 
     fn finish(self) -> Output {
-        match self.terminator {
-            None => Output::Items(self.values.finish()),
-            Some(_) => Output::Xml(self.xml.into_bytes(), self.items),
+        match self.form {
+            Form::Items => Output::Items(self.values.finish()),
+            _ => Output::Xml(self.xml.into_bytes(), self.items),
         }
     }
 }

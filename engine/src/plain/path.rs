@@ -104,7 +104,7 @@ impl Evaluator<'_> {
                 && let (plain @ [_, ..], rest) = steps.as_slice().split_at(descend::plain_steps(steps.as_slice()))
             {
                 current = self.descend(from, plain, if rest.is_empty() { want } else { Want::All })?;
-                (steps, may_hold_values) = (rest.iter(), false);
+                (steps, may_hold_values, self.work) = (rest.iter(), false, self.work + current.len() as u64);
                 continue;
             }
             let Some(step) = steps.next().filter(|_| !current.is_empty()) else { break };
@@ -123,16 +123,20 @@ impl Evaluator<'_> {
         Ok(current)
     }
 
-    /// The size of `$node//name` or `.//name`, where the store can tell it without listing the nodes.
-    pub(super) fn count_below(&mut self, expr: &Expr, focus: &Focus<'_>) -> Result<Option<usize>> {
+    /// The size of `$node//name`, or of a step to siblings, where it can be told without listing the nodes.
+    pub(super) fn count_unlisted(&mut self, expr: &Expr, focus: &Focus<'_>) -> Result<Option<usize>> {
         let (ExprKind::Path(path), false) = (&expr.kind, self.trees.is_reference) else { return Ok(None) };
         let walk = match path.steps.as_slice() {
             [Step::Axis(only)] => Some(Walk::of(only)),
             [Step::Axis(slashes), next] => Walk::fused(slashes, Some(next)),
             _ => None,
         };
-        let Some(Walk { axis: Axis::Descendant, test: NodeTest::Kind(NodeKind::Element, name), during: [], after: [] }) =
-            walk
+        let Some(Walk {
+            axis: axis @ (Axis::Descendant | Axis::PrecedingSibling | Axis::FollowingSibling),
+            test,
+            during: [],
+            after: [],
+        }) = walk
         else {
             return Ok(None);
         };
@@ -143,8 +147,14 @@ impl Evaluator<'_> {
             Start::Context => self.context_nodes(focus)?,
             _ => return Ok(None),
         };
-        let Some(Item::Node(NodeRef::Stored(from))) = start.only() else { return Ok(None) };
-        Ok(Some(self.trees.forest(from).count_descendants(from.node, &|own| descend::passes(name, own))?))
+        let Some(Item::Node(node @ NodeRef::Stored(from))) = start.only() else { return Ok(None) };
+        match (axis, test) {
+            (Axis::Descendant, NodeTest::Kind(NodeKind::Element, name)) => {
+                Ok(Some(self.trees.forest(from).count_descendants(from.node, &|own| descend::passes(name, own))?))
+            }
+            (Axis::Descendant, _) => Ok(None),
+            _ => self.count_siblings((node, axis), &|| format!("{test:?}"), &|own| own.passes(test)).map(Some),
+        }
     }
 
     fn descend(&self, from: &Stored, steps: &[Step], want: Want) -> Result<Sequence> {
@@ -215,6 +225,7 @@ impl Evaluator<'_> {
             let is_tracked = !matches!(passed, Passed::Untracked);
             let test = if is_tracked { &NodeTest::Any } else { walk.test };
             trees.select(&context, (walk.axis, test), limit.is_some(), &mut |node| {
+                self.work += 1;
                 if !passed.enter(&node) {
                     return Ok(false);
                 }

@@ -50,7 +50,7 @@ impl Item {
         })
     }
 
-    pub(super) fn as_node(&self) -> Option<&NodeRef> {
+    pub(crate) fn as_node(&self) -> Option<&NodeRef> {
         match self {
             Item::Node(node) => Some(node),
             Item::Atom(_) => None,
@@ -90,6 +90,11 @@ impl Sequence {
             Value::List(values) => values.into_iter().map(Item::from_value).collect(),
             value => Item::from_value(value).into(),
         }
+    }
+
+    /// Some sequence with so many items.
+    pub(crate) fn of_length(length: usize) -> Sequence {
+        Sequence(if length == 0 { Repr::Empty } else { Repr::Integers(Decimal::zero(), length) })
     }
 
     /// `first to last`, which takes no memory.
@@ -149,7 +154,7 @@ impl Sequence {
     }
 
     /// The items at those of these places that exist.
-    pub(super) fn slice(&self, places: Range<usize>) -> Sequence {
+    pub(crate) fn slice(&self, places: Range<usize>) -> Sequence {
         let Range { start, end } = places.start..places.end.min(self.len());
         match &self.0 {
             _ if start >= end => Sequence::EMPTY,

@@ -1,12 +1,14 @@
 //! What a join asks of the evaluator.
 
+use std::hash::{Hash, Hasher};
+
 use twigdex_base::Result;
-use twigdex_planner::rewrite::FocusPart;
+use twigdex_base::value::trim;
 use twigdex_syntax::{Clause, Dialect};
 
 use super::atom::Atom;
 use super::node::NodeRef;
-use super::{Evaluator, Focus, Item, fail};
+use super::{Evaluator, Focus, Item};
 
 impl Evaluator<'_> {
     pub(crate) fn is_strict(&self) -> bool {
@@ -28,14 +30,16 @@ impl Evaluator<'_> {
         Ok(passed)
     }
 
-    /// The context item or its root. None at the top level, and where neither is wanted.
-    pub(crate) fn part_of_focus(&self, part: FocusPart, focus: &Focus<'_>) -> Result<Option<Item>> {
-        match (part, focus) {
-            (FocusPart::Nothing, _) | (_, Focus::Collection) => Ok(None),
-            (FocusPart::Root, Focus::Item { item: Item::Node(node), .. }) => Ok(Some(self.trees.root(node)?.into())),
-            (_, Focus::Item { item, .. }) => Ok(Some((*item).clone())),
-            (_, Focus::Absent) => fail("XPDY0002", "there is no context item here"),
-        }
+    /// Whether values that are no numbers are counted, so that each must be met as often as the query says.
+    pub(crate) fn counts_bad_numbers(&self) -> bool {
+        self.environment.skip_bad_numbers
+    }
+
+    /// The value of an item as `group` and `rows` compare it, unless it has none.
+    pub(crate) fn member_key(&self, item: Item) -> Result<Option<Atom>> {
+        let is_untyped = matches!(item, Item::Node(_) | Item::Atom(Atom::Untyped(_)));
+        let atom = (!self.is_nil(&item)?).then(|| self.atomize(item)).transpose()?;
+        Ok(atom.map(|atom| if is_untyped { Atom::Untyped(trim(&atom.text()).into()) } else { atom }))
     }
 }
 
@@ -49,6 +53,23 @@ impl Item {
             (Item::Atom(a), Item::Atom(b)) => a.kind() == b.kind() && a.text() == b.text(),
             _ => false,
         }
+    }
+
+    /// Bytes that are the same only for the same node, if it is a stored one.
+    pub(crate) fn identity(&self) -> Option<Vec<u8>> {
+        struct Bytes(Vec<u8>);
+        impl Hasher for Bytes {
+            fn write(&mut self, bytes: &[u8]) {
+                self.0.extend_from_slice(bytes);
+            }
+
+            fn finish(&self) -> u64 {
+                self.0.len() as u64
+            }
+        }
+        let (Item::Node(NodeRef::Stored(stored)), mut bytes) = (self, Bytes(Vec::new())) else { return None };
+        stored.order().hash(&mut bytes);
+        Some(bytes.0)
     }
 
     /// Whether it is sure to mean the same in every run of a scan. A constructed node may hold nodes of the input.

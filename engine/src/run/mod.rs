@@ -1,9 +1,11 @@
 //! One execution of a query: it plans on the first of the input, and sends each run to the operators.
 
+mod binding;
 mod counters;
 mod documents;
 mod flows;
 mod items;
+mod outlet;
 mod split;
 mod statistics;
 mod survey;
@@ -15,17 +17,20 @@ use std::time::{Duration, Instant};
 
 use twigdex_base::{Budget, Notes, Result, Sink};
 use twigdex_planner::explain::Outline;
-use twigdex_planner::logical::Flow;
+use twigdex_planner::logical::{LogicalPlan, Mode};
 use twigdex_planner::physical::PhysicalPlan;
 use twigdex_planner::strategy::{Kind, Strategy};
 use twigdex_scan::{Inputs, NameWatch, Purpose, Scan};
-use twigdex_store::Forest;
+use twigdex_store::{Forest, PathId};
+use twigdex_syntax::{NodeTest, Span};
 
 use self::documents::Files;
 use self::statistics::ForestStatistics;
 use crate::Query;
+use crate::exec::Memos;
 use crate::plain::Environment;
 
+pub(crate) use self::binding::{logical_plan, path_of};
 pub(crate) use self::counters::Counters;
 
 /// A physical plan, and what its operators have done.
@@ -34,6 +39,8 @@ pub(crate) struct Plan {
     pub(crate) counters: Counters,
     /// What it took to make.
     pub(crate) time: Duration,
+    /// The expression for whose sake the first document is held whole.
+    root_held_for: Option<Span>,
 }
 
 /// Where the input comes from.
@@ -52,6 +59,8 @@ enum Source {
 /// All that the threads of one execution share.
 pub(crate) struct Session<'q> {
     pub(crate) query: &'q Query,
+    pub(crate) logical: &'q LogicalPlan,
+    pub(crate) memos: Memos,
     pub(crate) environment: &'q Environment<'q>,
     pub(crate) notes: &'q Notes,
     pub(crate) budget: Budget,
@@ -65,17 +74,23 @@ pub(crate) struct Session<'q> {
 
 impl Session<'_> {
     /// Sets a session up for `work`, and shows where in the query any error lies.
-    pub(crate) fn with<T>(query: &Query, work: impl FnOnce(&Session<'_>) -> Result<T>) -> Result<T> {
-        let (notes, options, module) = (Notes::default(), &query.options, &query.logical.module);
+    pub(crate) fn with<T>(
+        query: &Query,
+        logical: &LogicalPlan,
+        work: impl FnOnce(&Session<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let (notes, options, module) = (Notes::default(), &query.options, &logical.module);
         let files = Files { options, notes: &notes };
-        let environment = Environment::new(module, options, &notes, files.variables()?, &files);
+        let environment = Environment::new(module, binding::setup(logical, options), &notes, &files);
         let session = Session {
             query,
+            logical,
+            memos: Memos::default(),
             environment: &environment,
             notes: &notes,
             budget: options.settings.budget(),
             threads: options.settings.thread_count(),
-            names: NameWatch::new(&query.logical),
+            names: NameWatch::new(logical),
             source: OnceLock::new(),
             whole_input: OnceLock::new(),
             plan: OnceLock::new(),
@@ -86,6 +101,10 @@ impl Session<'_> {
     pub(crate) fn run(&self, inputs: Inputs, sink: &mut dyn Sink) -> Result<()> {
         let inputs = self.admit(inputs)?;
         let read_all = flows::run(self, inputs, sink);
+        if let Some(Ok(plan)) = self.plan.get() {
+            plan.counters
+                .add_work(plan.physical.root, self.environment.work.load(std::sync::atomic::Ordering::Relaxed));
+        }
         // Some operators take an error as a reason to go another way, so what came of a cancelled run means nothing.
         self.check()?;
         if read_all? && self.has_input() {
@@ -112,7 +131,7 @@ impl Session<'_> {
     }
 
     fn admit(&self, inputs: Inputs) -> Result<Inputs> {
-        let inputs = if self.query.logical.flow == Flow::NoInput { Inputs::None } else { inputs };
+        let inputs = if self.logical.mode == Mode::NoInput { Inputs::None } else { inputs };
         self.source.get_or_init(|| match &inputs {
             Inputs::None => Source::Nothing,
             Inputs::Stored(forest) => Source::Index { segments: forest.segment_count() },
@@ -127,8 +146,8 @@ impl Session<'_> {
     }
 
     fn scan(&self) -> Scan<'_> {
-        let (options, logical) = (&self.query.options, &self.query.logical);
-        let is_whole = logical.flow == Flow::Whole;
+        let (options, logical) = (&self.query.options, self.logical);
+        let is_whole = logical.mode == Mode::Whole;
         Scan {
             settings: &options.settings,
             notes: self.notes,
@@ -144,7 +163,7 @@ impl Session<'_> {
     /// The plan, which the first run to ask decides. `is_all` if no other run will come.
     fn plan_on(&self, forest: &Forest, is_all: bool) -> Result<&Plan> {
         let make = || {
-            let (start, Query { logical, options, .. }) = (Instant::now(), self.query);
+            let (start, logical, options) = (Instant::now(), self.logical, &self.query.options);
             let share = match self.source.get() {
                 Some(Source::Scan { bytes }) if !is_all => {
                     let seen = (forest.segment_count() * options.settings.chunk_bytes) as f64;
@@ -155,7 +174,19 @@ impl Session<'_> {
             let statistics =
                 ForestStatistics::new(forest, matches!(self.source.get(), Some(Source::Index { .. })), share)?;
             let physical = PhysicalPlan::new(logical, &statistics, &options.preferences);
-            Ok(Plan { counters: Counters::new(physical.operators), physical, time: start.elapsed() })
+            let is_scan = matches!(self.source.get(), Some(Source::Scan { .. })) && forest.segment_count() > 0;
+            let summary = is_scan.then(|| forest.segment(0)).transpose()?.map(|segment| segment.summary());
+            let root_passes = |test: &NodeTest| {
+                summary.is_some_and(|summary| {
+                    summary.children(PathId::ROOT).flat_map(|document| summary.children(document)).any(|root| {
+                        let (kind, name) = (summary.path(root).kind, summary.name(summary.path(root).name));
+                        kind == twigdex_labeling::NodeKind::Element
+                            && test.passes(kind, name.prefix(), name.local(), name.uri())
+                    })
+                })
+            };
+            let root_held_for = logical.projection.holds_root_for(root_passes);
+            Ok(Plan { counters: Counters::new(physical.operators), physical, time: start.elapsed(), root_held_for })
         };
         self.plan.get_or_init(make).as_ref().map_err(|error| error.duplicate())
     }
@@ -170,17 +201,22 @@ impl Session<'_> {
 
     /// Says where the input comes from and, for a scan, where it is cut and why.
     pub(crate) fn source_outline(&self) -> Outline {
-        let (logical, held) = (&self.query.logical, self.query.logical.projection.held_paths());
+        let (logical, held) = (self.logical, self.logical.projection.held_paths());
+        let sake = |span: Option<Span>| {
+            let text = span.map(|span| logical.module.spelling(span)).filter(|text| !text.is_empty());
+            text.map_or(String::new(), |text| format!(", for {text}"))
+        };
+        let root_held_for = self.plan().root_held_for;
         let (operator, detail) = match self.source.get() {
             Some(Source::Index { segments }) => {
                 ("index", format!("{segments} segment{}", if *segments == 1 { "" } else { "s" }))
             }
-            Some(Source::Scan { .. }) if logical.flow == Flow::Whole => {
-                ("scan", "keeps what it needs of all the input at once".to_owned())
+            Some(Source::Scan { .. }) if logical.mode == Mode::Whole => {
+                ("scan", format!("keeps what it needs of all the input at once{}", sake(logical.buffered_for)))
             }
             Some(Source::Scan { .. }) if held.is_empty() => ("scan", "streams, cutting anywhere".to_owned()),
-            Some(Source::Scan { .. }) if held == ["/"] => {
-                ("scan", "keeps what it needs of a whole document at once".to_owned())
+            Some(Source::Scan { .. }) if root_held_for.is_some() => {
+                ("scan", format!("keeps what it needs of a whole document at once{}", sake(root_held_for)))
             }
             Some(Source::Scan { .. }) => ("scan", format!("streams, cutting outside {}", held.join(", "))),
             _ => ("input", "none".to_owned()),
@@ -197,7 +233,7 @@ impl Session<'_> {
     }
 
     fn warn_if_unused(&self, strategy: Strategy) {
-        let outline = Outline::new(&self.query.logical, &self.plan().physical, &self.source_outline());
+        let outline = Outline::new(self.logical, &self.plan().physical, &self.source_outline());
         let choices = outline.choices();
         if choices.iter().all(|choice| choice.strategy != strategy) {
             let offers =

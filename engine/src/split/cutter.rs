@@ -30,7 +30,7 @@ impl Job {
     /// a whole. A file that is packed, or in an encoding other than UTF-8 and those of single bytes, is one split.
     pub fn cutter(&self, file: &File, bytes: u64) -> Result<Cutter> {
         let (bytes, query) = (bytes.max(1), &self.query);
-        let is_worth_it = file.size > bytes && outermost_held(&query.logical.projection, []).is_none();
+        let is_worth_it = file.size > bytes && outermost_held(&self.logical.projection, []).is_none();
         // Only a scan that reads all of a file can leave all of it out.
         let ranges = if is_worth_it && !query.options.settings.skip_bad_files {
             Ranges::new(file, bytes, &query.options)?
@@ -69,7 +69,9 @@ impl Job {
 impl Cutter {
     /// The surveys that it needs now.
     pub fn requests(&mut self) -> Result<Vec<Vec<u8>>> {
-        let requests = self.ranges.as_mut().map_or(Vec::new(), |ranges| ranges.requests(&self.file, &self.job.query));
+        let requests = self.ranges.as_mut().map_or(Vec::new(), |ranges| {
+            ranges.requests(&self.file, (&self.job.query.options, &self.job.logical.projection))
+        });
         self.job.query.options.settings.progress.check()?;
         Ok(requests.iter().map(|request| self.message(Kind::Request, |out| request.put(out))).collect())
     }
@@ -102,7 +104,7 @@ impl Cutter {
         };
         let all = forest.segment_count() as u64;
         let each = (size / all.max(1)).max(1);
-        let ranges = segments::cut(&forest, &self.job.query.logical.projection, (self.bytes / each).max(1) as usize)?;
+        let ranges = segments::cut(&forest, &self.job.logical.projection, (self.bytes / each).max(1) as usize)?;
         let split = |range: std::ops::Range<usize>| {
             let counts = [SEGMENTS, range.start as u64, range.end as u64, all];
             (self.message(Kind::Split, |out| put_counts(out, &counts)), range.len() as u64 * each)

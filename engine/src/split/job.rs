@@ -3,6 +3,7 @@
 use std::io;
 
 use twigdex_base::{Error, ErrorKind, Names, Naming, Record, Result, Schema, Sink};
+use twigdex_planner::logical::LogicalPlan;
 use twigdex_planner::strategy::Strategy;
 use twigdex_scan::Inputs;
 use twigdex_syntax::{Body, Cut, Level};
@@ -16,13 +17,14 @@ use crate::{Query, Report};
 #[derive(Clone, Debug)]
 pub struct Job {
     pub(super) query: Query,
+    pub(super) logical: LogicalPlan,
     seal: Seal,
 }
 
 impl Job {
     /// Fails with the reason if the query cannot be split. Strategies that it forces or disables are not heeded.
     pub fn new(query: &Query) -> Result<Job> {
-        let (module, mut options) = (&query.logical.module, query.options.clone());
+        let (module, mut options) = (&*query.module, query.options.clone());
         options.preferences = Default::default();
         // Each split is planned on its own data, but all must fill the same tables. Two choices shape those.
         if let Body::Group(group) = &module.body {
@@ -33,9 +35,10 @@ impl Job {
         }
         let wrapped = query.wrapper.as_ref().map(|_| "it reads through a wrapper");
         let query = Query::new(&module.text, &options)?;
-        match wrapped.or_else(|| options.settings.own_limits.with_stack(|| refusal::reason(&query.logical))) {
+        let logical = query.logical_plan(true, false);
+        match wrapped.or_else(|| options.settings.own_limits.with_stack(|| refusal::reason(module, &logical))) {
             Some(reason) => Err(Error::new(ErrorKind::Query, format!("this query cannot be split: {reason}"))),
-            None => Ok(Job { query, seal: Seal::new().and(module.text.as_bytes()) }),
+            None => Ok(Job { query, logical, seal: Seal::new().and(module.text.as_bytes()) }),
         }
     }
 
@@ -60,7 +63,7 @@ impl Job {
             return Err(Error::new(ErrorKind::Query, "this step is for `rows`, and the query is `group`"));
         }
         let inputs = self.inputs(splits)?;
-        self.query.in_session(|session| {
+        self.query.in_session(&self.logical, |session| {
             session.run_split(inputs, &mut Naming::new(sink)).map(|()| Report { warnings: session.notes.take() })
         })
     }
@@ -78,7 +81,7 @@ impl Job {
         mut take: impl FnMut(u32, Vec<u8>) -> io::Result<()>,
     ) -> Result<Vec<u8>> {
         let (level, inputs) = (self.level()?, self.inputs(splits)?);
-        self.query.in_session(|session| {
+        self.query.in_session(&self.logical, |session| {
             let grouping = session.group_split(inputs, level, number)?;
             let seal = self.seal_of_blocks(&grouping);
             let mut take = |bucket, block| take(bucket, seal.close(Kind::Block, block)).map_err(Error::output);
@@ -98,7 +101,7 @@ impl Job {
         mut take: impl FnMut(&[u8], &[u8], Record) -> io::Result<()>,
     ) -> Result<Vec<u8>> {
         let level = self.level()?;
-        self.query.in_session(|session| {
+        self.query.in_session(&self.logical, |session| {
             let grouping = session.group_nothing(level)?;
             let (seal, mut has_blocks) = (self.seal_of_blocks(&grouping), false);
             for block in blocks {
@@ -124,7 +127,7 @@ impl Job {
     }
 
     fn level(&self) -> Result<&Level> {
-        match &self.query.logical.module.body {
+        match &self.logical.module.body {
             Body::Group(group) => Ok(&group.level),
             _ => Err(Error::new(ErrorKind::Query, "this step is for `group`, and the query is `rows`")),
         }

@@ -10,13 +10,14 @@ use std::io::Read;
 
 use twigdex_base::sorted::codec::{put_bytes, take_bytes};
 use twigdex_base::{Progress, Result};
+use twigdex_planner::projection::Projection;
 use twigdex_reader::range;
 use twigdex_reader::range::{Advance, Part, Plain, Skim, Tag};
 use twigdex_scan::outermost_held;
 
 use super::File;
 use super::message::{put_counts, take_counts};
-use crate::{Options, Query};
+use crate::Options;
 
 /// How much is looked at to tell a file's kind, and to guess at a start tag.
 const WINDOW: u64 = 64 << 10;
@@ -156,7 +157,7 @@ impl Ranges {
     }
 
     /// Proves what it can, and gives the stretches that must be skimmed next. With none, the ranges are final.
-    pub(super) fn requests(&mut self, file: &File, query: &Query) -> Vec<Request> {
+    pub(super) fn requests(&mut self, file: &File, query: (&Options, &Projection)) -> Vec<Request> {
         while let Some(skim) = self.stretches.remove(&self.proven) {
             // Nothing is cut after a fault, so that the last range comes upon it, and reports it as any scan would.
             if skim.end >= file.size || self.pass(skim).and_then(|()| self.cut(file, query)).is_none() {
@@ -191,7 +192,7 @@ impl Ranges {
     }
 
     /// Cuts at the proven offset, or before the outermost held element that is open there. None if no cut can follow.
-    fn cut(&mut self, file: &File, query: &Query) -> Option<()> {
+    fn cut(&mut self, file: &File, query: (&Options, &Projection)) -> Option<()> {
         let depth = self.depth_to_cut(file, query)?;
         let (start, place) = self.open.get(depth).map_or((self.proven, self.place), |tag| (tag.offset, tag.advance));
         let (last, prolog, open) = (self.ranges.last_mut()?, self.prolog.len() as u64, &self.open[..depth]);
@@ -205,16 +206,16 @@ impl Ranges {
     }
 
     /// How many open elements lie outside all held ones. Only the reader can tell their names' namespaces.
-    fn depth_to_cut(&self, file: &File, query: &Query) -> Option<usize> {
+    fn depth_to_cut(&self, file: &File, (options, projection): (&Options, &Projection)) -> Option<usize> {
         if self.open.is_empty() {
             return Some(0);
         }
         let head = [&self.prolog[..], &spelled(&self.open)].concat();
-        let (mut splitter, mut joiner) = bare(file, head).open(&query.options.settings.reader).ok()?;
+        let (mut splitter, mut joiner) = bare(file, head).open(&options.settings.reader).ok()?;
         let chunk = joiner.join(splitter.next_block().ok()??.tokenize()).ok()?;
         (chunk.left_open().len() == self.open.len()).then_some(())?;
         let names = chunk.left_open().iter().map(|&start| chunk.name(chunk.events()[start as usize].name()));
-        let held = outermost_held(&query.logical.projection, names.map(|name| (name.qualified(), name.uri())));
+        let held = outermost_held(projection, names.map(|name| (name.qualified(), name.uri())));
         held.map_or(Some(self.open.len()), |depth| depth.checked_sub(1))
     }
 

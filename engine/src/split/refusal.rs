@@ -1,18 +1,18 @@
 //! Tells why a query cannot be answered split by split.
 
-use twigdex_planner::logical::{Flow, LogicalPlan};
+use twigdex_planner::logical::{LogicalPlan, Mode};
 use twigdex_syntax::{Body, Expr, ExprKind, Function, Level, Module};
 
-pub(super) fn reason(logical: &LogicalPlan) -> Option<&'static str> {
+pub(super) fn reason(module: &Module, logical: &LogicalPlan) -> Option<&'static str> {
     Some(match &logical.module.body {
         Body::Expr(_) => {
             "it is XPath or XQuery, whose value may depend on all of the input; write it as `group` or `rows`"
         }
-        _ if logical.flow == Flow::NoInput => "it reads no input",
-        _ if logical.projection.reads_input_beside_body() => {
+        _ if logical.scanned != Some(0) => "it reads no input",
+        _ if logical.mode != Mode::Members && reads_input_beside_members(module) => {
             "a variable or collection() reads all of the input at once; work that value out first, and bind it"
         }
-        _ if logical.flow != Flow::Members => {
+        _ if logical.mode != Mode::Members => {
             "which nodes are members depends on all of the input, as it does for a position among them all or for a \
              FLWOR expression; select them by a path, and filter them with `where`"
         }
@@ -22,7 +22,7 @@ pub(super) fn reason(logical: &LogicalPlan) -> Option<&'static str> {
         Body::Rows(rows) if !rows.order.is_empty() || rows.limit.is_some() => {
             "`order by` and `limit` need the rows of all splits; leave them out, and sort or cut the rows afterwards"
         }
-        _ if expressions(&logical.module).into_iter().any(reads_clock) => {
+        _ if module.any(&reads_clock) => {
             "each split would see another current date and time; bind the time to a variable"
         }
         _ => return None,
@@ -30,30 +30,12 @@ pub(super) fn reason(logical: &LogicalPlan) -> Option<&'static str> {
 }
 
 fn reads_clock(expr: &Expr) -> bool {
-    let mut reads = matches!(expr.kind, ExprKind::Call(Function::CurrentDate | Function::CurrentDateTime, _));
-    expr.for_each_child(&mut |child| reads |= reads_clock(child));
-    reads
+    matches!(expr.kind, ExprKind::Call(Function::CurrentDate | Function::CurrentDateTime, _))
 }
 
-fn expressions(module: &Module) -> Vec<&Expr> {
-    let mut all: Vec<&Expr> = module.globals.iter().filter_map(|global| global.value.as_ref()).collect();
-    all.extend(module.functions.iter().map(|function| &function.body));
-    match &module.body {
-        Body::Expr(body) => all.push(body),
-        Body::Group(group) => {
-            all.extend([&group.members].into_iter().chain(&group.filter));
-            for level in levels(&group.level) {
-                all.extend(level.keys.iter().map(|key| &key.expr).chain(&level.having));
-                all.extend(level.aggregates.iter().filter_map(|aggregate| aggregate.argument.as_ref()));
-                all.extend(level.order.iter().map(|term| &term.expr).chain(level.items.iter().map(|item| &item.expr)));
-            }
-        }
-        Body::Rows(rows) => {
-            all.extend([&rows.members].into_iter().chain(&rows.filter));
-            all.extend(rows.columns.iter().flatten().map(|column| &column.expr));
-        }
-    }
-    all
+fn reads_input_beside_members(module: &Module) -> bool {
+    module.globals.iter().flat_map(|global| &global.value).any(Expr::uses_focus)
+        || module.any(&|part| matches!(&part.kind, ExprKind::Call(Function::Collection, list) if list.is_empty()))
 }
 
 /// A level and all those inside it.

@@ -68,7 +68,7 @@ fn evaluate(view: &ViewDefinition, forest: &Forest, options: &Options) -> Result
     let (query, mut rows) = (query(view, options)?, Rows(vec![Vec::new(); forest.segment_count()]));
     let run =
         |session: &Session<'_>| session.run(Inputs::Stored(forest.clone()), &mut rows).map(|()| session.warnings());
-    let warnings = options.settings.own_limits.with_stack(|| Session::with(&query, run))?;
+    let warnings = query.in_session(&query.logical_plan(true, false), run)?;
     let answers = rows.0.into_iter().enumerate().map(|(number, rows)| view_answer(rows, forest.segment(number)?));
     Ok((answers.collect::<Result<_>>()?, warnings))
 }

@@ -1,9 +1,14 @@
 //! Paths as steps on whole sets of nodes, with their predicates sorted by kind.
 
+use std::collections::BTreeMap;
+
 use twigdex_labeling::{Axis, NodeKind};
-use twigdex_syntax::{AxisStep, CompareOp, CompareStyle, Expr, ExprKind, Function, Literal, NodeTest, Start};
+use twigdex_syntax::{
+    AxisStep, CompareOp, CompareStyle, Dialect, Expr, ExprKind, Function, Literal, Module, NodeTest, Start, VarId,
+};
 
 use super::Probe;
+use crate::terms::axis_step;
 
 /// A set of nodes: a start and the steps from it.
 #[derive(Clone, Debug)]
@@ -166,6 +171,11 @@ pub struct Field {
 }
 
 impl Field {
+    /// The field that a path from the context item is, if it is one.
+    pub(crate) fn of_path(expr: &Expr) -> Option<Field> {
+        Field::of(&Lowering::new().relative(expr)?)
+    }
+
     /// The field that these steps are, if they are one.
     pub fn of(steps: &[Step]) -> Option<Field> {
         let moves = steps.iter().map(|step| (step.is_bare() && !step.to.leaves_rows()).then(|| step.to.clone()));
@@ -178,12 +188,43 @@ impl Field {
 /// Turns syntax into steps and conditions.
 #[derive(Debug)]
 pub(crate) struct Lowering {
+    dialect: Dialect,
+    /// The variables that the caller binds to text.
+    parameters: BTreeMap<VarId, String>,
     /// Whether `//a` may become `descendant::a`.
     pub(crate) fuse: bool,
     pub(crate) fused: bool,
 }
 
 impl Lowering {
+    pub(crate) fn new() -> Lowering {
+        Lowering { dialect: Dialect::Default, parameters: BTreeMap::new(), fuse: true, fused: false }
+    }
+
+    pub(crate) fn of(module: &Module, parameters: &BTreeMap<VarId, String>) -> Lowering {
+        Lowering { dialect: module.dialect, parameters: parameters.clone(), ..Lowering::new() }
+    }
+
+    /// A comparison with a constant, or with a variable that the caller binds, which is ordered as the number it spells.
+    pub(super) fn compared(&self, style: CompareStyle, op: CompareOp, constant: &Expr) -> Option<Comparison> {
+        let ExprKind::Variable(own) = constant.kind else { return comparison(style, op, constant) };
+        let (text, is_equality) = (self.parameters.get(&own)?, matches!(op, CompareOp::Eq | CompareOp::Ne));
+        let trimmed = text.trim_matches([' ', '\t', '\r', '\n']);
+        let digits = trimmed.strip_prefix('-').unwrap_or(trimmed).replacen('.', "", 1);
+        let is_number = !is_equality
+            && !digits.is_empty()
+            && digits.len() < 100
+            && digits.bytes().all(|byte| byte.is_ascii_digit());
+        let spelling = if is_number || style == CompareStyle::Member { trimmed } else { text }.to_owned();
+        (is_equality || (is_number && self.dialect == Dialect::Default)).then(|| Comparison {
+            style,
+            op,
+            constant: constant.clone(),
+            spelling,
+            is_number,
+        })
+    }
+
     pub(crate) fn steps<'a>(&mut self, written: impl IntoIterator<Item = &'a AxisStep>) -> Vec<Step> {
         let mut steps: Vec<Step> = Vec::new();
         for written in written {
@@ -227,29 +268,31 @@ impl Lowering {
     }
 
     fn condition(&mut self, expr: &Expr) -> Condition {
-        let (path, comparison) = match &expr.kind {
+        let (path, comparison) = match &expr.uncached().kind {
             ExprKind::And(all) => return Condition::All(self.conditions(all)),
             ExprKind::Or(any) => return Condition::Any(any.iter().map(|part| self.condition(part)).collect()),
+            ExprKind::Call(Function::Boolean, arguments) => return self.condition(&arguments[0]),
             ExprKind::Call(Function::Not, arguments) => return self.condition(&arguments[0]).negated(),
             ExprKind::Call(Function::Empty, arguments) if is_steps(&arguments[0]) => {
                 return self.condition(&arguments[0]).negated();
             }
             ExprKind::Call(Function::Exists, arguments) => (self.relative(&arguments[0]), None),
             ExprKind::Compare(style @ (CompareStyle::General | CompareStyle::Member), op, a, b) => {
-                let sides = comparison(*style, *op, b)
+                let sides = self
+                    .compared(*style, *op, b)
                     .map(|c| (a, c))
-                    .or_else(|| Some((b, comparison(*style, op.flipped(), a)?)));
+                    .or_else(|| Some((b, self.compared(*style, op.flipped(), a)?)));
                 sides.and_then(|(path, c)| Some((self.relative(path)?, c))).unzip()
             }
             _ => (self.relative(expr), None),
         };
-        let probe = self.probe(expr, path.as_deref(), comparison.as_ref());
+        let probe = self.probe(expr.uncached(), path.as_deref(), comparison.as_ref());
         Condition::Test(Box::new(Test { expr: expr.clone(), path, comparison, probe }))
     }
 
     /// The steps of a path from the context node.
     pub(crate) fn relative(&mut self, expr: &Expr) -> Option<Vec<Step>> {
-        let path = match &expr.kind {
+        let path = match &expr.uncached().kind {
             ExprKind::ContextItem => return Some(Vec::new()),
             ExprKind::Path(path) => path,
             _ => return None,
@@ -268,12 +311,8 @@ impl Lowering {
 }
 
 /// Whether it is a path that ends in an axis step.
-pub(crate) fn is_steps(expr: &Expr) -> bool {
-    matches!(&expr.kind, ExprKind::Path(path) if path.steps.last().and_then(axis_step).is_some())
-}
-
-pub(crate) fn axis_step(step: &twigdex_syntax::Step) -> Option<&AxisStep> {
-    if let twigdex_syntax::Step::Axis(step) = step { Some(step) } else { None }
+fn is_steps(expr: &Expr) -> bool {
+    matches!(&expr.uncached().kind, ExprKind::Path(path) if path.steps.last().and_then(axis_step).is_some())
 }
 
 pub(crate) fn comparison(style: CompareStyle, op: CompareOp, constant: &Expr) -> Option<Comparison> {

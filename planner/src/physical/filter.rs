@@ -1,16 +1,16 @@
 //! Plans conditions: on columns, by value, as a join there and back, or node by node.
 
 use twigdex_labeling::Axis;
-use twigdex_syntax::{Expr, NodeTest};
+use twigdex_syntax::{Expr, NodeTest, Use};
 
 use super::turns::cannot_fail;
 use super::{Choice, Planner, Score, StepPlan, best};
 use crate::estimate::Estimate;
-use crate::logical::{Comparison, Condition, Field, Move, Probe, Step, Test, inverse};
+use crate::logical::{Comparison, Condition, Field, Kernel, Move, Probe, Step, Test, inverse};
 use crate::strategy::cost::risk;
 use crate::strategy::{Form, Strategy, value};
 
-pub(super) const NO_FIELD: &str = "it is no path up and then down without predicates";
+pub(super) const NO_FIELD: &str = "it needs more of a node than the values on paths up and then down";
 
 /// Keeps the nodes of a set that pass a condition.
 #[derive(Clone, Debug)]
@@ -46,6 +46,8 @@ pub enum TestMethod {
     Value(Field),
     /// It reads the columns of a field, and leaves to the plain evaluator the nodes that they do not settle.
     Probe(Probe),
+    /// It evaluates a kernel once for each distinct combination of values.
+    Kernel(Kernel),
     /// The steps run from the whole set. Each step back then finds which contexts of a step led to a node that is left.
     SemiJoin {
         /// One operator for each step.
@@ -61,7 +63,10 @@ impl FilterPlan {
         match self {
             _ if form == Form::Nodes => form,
             FilterPlan::Test(test)
-                if matches!(test.method, TestMethod::Column(_) | TestMethod::Value(_) | TestMethod::Probe(_)) =>
+                if matches!(
+                    test.method,
+                    TestMethod::Column(_) | TestMethod::Value(_) | TestMethod::Probe(_) | TestMethod::Kernel(_)
+                ) =>
             {
                 Form::Columns
             }
@@ -189,6 +194,10 @@ impl<'a> Planner<'a> {
         );
         let probe = test.probe.as_ref().filter(|_| field.is_none());
         let column = probe.map_or(column, |probe| Ok(convert + self.field_cost(&probe.field, nodes) + comparing));
+        let kernel = (steps.is_none() && probe.is_none())
+            .then(|| Kernel::of(&test.expr, Use::Truth, &self.logical.module))
+            .flatten();
+        let column = kernel.as_ref().map_or(column, |kernel| Ok(convert + self.kernel_cost(kernel, nodes)));
         let offers = [
             (Strategy::Navigate, Ok(self.walking_cost(steps, nodes))),
             (Strategy::Summary, column),
@@ -202,7 +211,11 @@ impl<'a> Planner<'a> {
         let method = |strategy| match (strategy, field.clone()) {
             (Strategy::Summary, Some(field)) => TestMethod::Column(field),
             (Strategy::Value, Some(field)) => TestMethod::Value(field),
-            (Strategy::Summary, None) => probe.cloned().map_or(TestMethod::Each, TestMethod::Probe),
+            (Strategy::Summary, None) => probe
+                .cloned()
+                .map(TestMethod::Probe)
+                .or_else(|| kernel.clone().map(TestMethod::Kernel))
+                .unwrap_or(TestMethod::Each),
             _ => TestMethod::Each,
         };
         let scored = offers.iter().filter_map(|(strategy, offer)| {
@@ -286,6 +299,16 @@ impl<'a> Planner<'a> {
     fn comparing(&self, targets: &Estimate<'_>) -> f64 {
         let costs = &self.preferences.costs;
         targets.rows() * costs.merge * 2.0 + targets.distinct().0 * self.statistics.segments() * costs.compare
+    }
+
+    /// The cost of reading a kernel's inputs for `nodes`, and of evaluating it for each combination of them.
+    pub(super) fn kernel_cost(&self, kernel: &Kernel, nodes: &Estimate<'a>) -> f64 {
+        let costs = &self.preferences.costs;
+        let reading: f64 = kernel.fields().map(|field| self.field_cost(field, nodes)).sum();
+        let distinct: f64 = kernel.fields().map(|field| nodes.clone().through(field).distinct().1.max(1.0)).product();
+        let evaluated = if kernel.only_input().is_some() { 0.0 } else { distinct.min(nodes.rows()) };
+        // The interpreter would pay for each step too, which its own estimate leaves out.
+        (reading + evaluated * costs.evaluate).min(0.9 * self.walking_cost(None, nodes))
     }
 
     /// The cost of finding a field's entries for each of `nodes`.

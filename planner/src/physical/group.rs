@@ -7,7 +7,7 @@ use super::filter::NO_FIELD;
 use super::sifting::{Sifting, conjuncts, needs_values};
 use super::{Choice, Planner};
 use crate::estimate::{Estimate, UNKNOWN_SHARE};
-use crate::logical::{Field, Lowering, comparison};
+use crate::logical::{Field, Kernel, Lowering, comparison};
 use crate::strategy::{FOR_LEVELS, FOR_WINDOWS, KeyFacts, LevelQuestion, Strategy, WindowQuestion};
 
 /// How a `group` query runs once it has its members.
@@ -30,13 +30,22 @@ pub struct Operand {
     pub measured_times: Kinds,
 }
 
+impl Operand {
+    /// Its kernel, if it has one.
+    pub fn kernel(&self) -> Option<&Kernel> {
+        if let OperandSource::Kernel(kernel) = &self.source { Some(kernel) } else { None }
+    }
+}
+
 /// Where an operand's values come from.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub enum OperandSource {
     /// The columns of a field.
     Column(Field),
     /// The number of a field's nodes.
     Count(Field),
+    /// A function of columns.
+    Kernel(Kernel),
     /// The plain evaluator.
     Each,
 }
@@ -122,15 +131,26 @@ impl<'a> Planner<'a> {
     }
 
     pub(super) fn operand(&self, expr: &Expr, members: &Estimate<'a>) -> (Operand, OperandSizes) {
-        let counted = match &expr.kind {
+        let counted = match &expr.uncached().kind {
+            ExprKind::Call(Function::Count, arguments) if self.logical.module.dialect != Dialect::XPath1 => {
+                arguments.first()
+            }
             ExprKind::MemberAggregate(count) if count.function == AggregateFunction::Count && !count.distinct => {
                 count.argument.as_ref()
             }
             _ => None,
         };
-        let steps = Lowering { fuse: true, fused: false }.relative(counted.unwrap_or(expr));
+        let steps = Lowering::new().relative(counted.unwrap_or(expr));
         let field = steps.as_deref().and_then(Field::of);
         let column = field.as_ref().map(|field| self.field_cost(field, members)).ok_or(NO_FIELD);
+        // Only an aggregate itself makes a list of a cell, and leaves a string as it is.
+        let is_list = matches!(expr.kind, ExprKind::MemberAggregate(_))
+            && (expr.gives.may_be_many || expr.gives.kinds.meets(kinds::TEXT));
+        let kernel =
+            (field.is_none() && !is_list).then(|| Kernel::of(expr, Use::Value, &self.logical.module)).flatten();
+        let column = kernel.as_ref().map_or(column, |kernel| {
+            Ok(self.kernel_cost(kernel, members).min(0.9 * self.walking_cost(steps.as_deref(), members)))
+        });
         let offers =
             vec![(Strategy::Navigate, Ok(self.walking_cost(steps.as_deref(), members))), (Strategy::Summary, column)];
 
@@ -150,14 +170,20 @@ impl<'a> Planner<'a> {
         let source = match field.filter(|_| choice.strategy == Strategy::Summary) {
             Some(field) if counted.is_some() => OperandSource::Count(field),
             Some(field) => OperandSource::Column(field),
-            None => OperandSource::Each,
+            None => kernel
+                .filter(|_| choice.strategy == Strategy::Summary)
+                .map_or(OperandSource::Each, OperandSource::Kernel),
         };
         (Operand { choice, expr: expr.clone(), source, measured_times: kinds::NONE }, sizes)
     }
 
     fn shared_operand(&self, expr: &Expr, operands: &mut Operands<'_, 'a>) -> usize {
         let (operand, sizes) = self.operand(expr, operands.members);
-        let same = |known: &Operand| known.source != OperandSource::Each && known.source == operand.source;
+        let same = |known: &Operand| match (&known.source, &operand.source) {
+            (OperandSource::Column(a), OperandSource::Column(b))
+            | (OperandSource::Count(a), OperandSource::Count(b)) => a == b,
+            _ => false,
+        };
         operands.plans.iter().position(same).unwrap_or_else(|| {
             operands.plans.push(operand);
             operands.sizes.push(sizes);

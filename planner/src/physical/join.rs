@@ -17,20 +17,20 @@ impl<'a> Planner<'a> {
     pub(super) fn join(&self, join: &Join) -> Choice {
         let inner = self.length(&join.source).max(FEWEST);
         let outer = join.outer_loop.as_ref().map_or(UNKNOWN, |source| self.length(source)).max(FEWEST);
-        let field = join.keys.as_ref().and_then(|keys| keys.field.as_ref());
+        let field = join.keys.first().and_then(|keys| keys.field.as_ref());
         let distinct = field
             .zip(self.nodes(&join.source))
             .map_or(inner, |(field, nodes)| nodes.through(field).distinct().1.min(inner));
         let question = JoinQuestion {
             costs: self.preferences.costs,
-            op: join.keys.as_ref().map(|keys| keys.op),
+            op: join.keys.first().map(|keys| keys.op).or(join.window),
             inner,
             distinct,
             outer,
         };
         let condition = self.spelling(&Expr::new(ExprKind::ContextItem, join.condition));
-        let detail = match &join.total {
-            Some(total) if !total.is_test() => format!("{} where {condition}", total.function.name()),
+        let detail = match join.total.as_ref().filter(|total| !total.is_test()).and_then(|total| total.function) {
+            Some(function) => format!("{} where {condition}", function.name()),
             _ => condition,
         };
         let rows = if join.total.is_some() { outer } else { outer.max(inner) };
@@ -54,9 +54,12 @@ impl<'a> Planner<'a> {
 
     /// The nodes of a path from the top of the input.
     fn nodes(&self, expr: &Expr) -> Option<Estimate<'a>> {
-        let ExprKind::Path(Path { start: Start::Root, steps }) = &expr.kind else { return None };
+        let ExprKind::Path(Path { start, steps }) = &expr.kind else { return None };
+        let is_scanned =
+            |start: &Expr| matches!(start.kind, ExprKind::Source(own) if Some(own) == self.logical.scanned);
+        (matches!(start, Start::Root) || matches!(start, Start::Expr(start) if is_scanned(start))).then_some(())?;
         let kind = ExprKind::Path(Path { start: Start::Context, steps: steps.clone() });
-        let steps = Lowering { fuse: true, fused: false }.relative(&Expr::new(kind, expr.span))?;
+        let steps = Lowering::new().relative(&Expr::new(kind, expr.span))?;
         Some(Estimate::documents(self.statistics).followed(&steps))
     }
 }

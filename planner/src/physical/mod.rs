@@ -1,6 +1,7 @@
 //! How a query runs: for each part, the strategy that won, and those that did not.
 
 mod filter;
+mod fold;
 mod group;
 mod join;
 mod path;
@@ -13,11 +14,12 @@ use std::cell::Cell;
 use twigdex_syntax::{Body, Expr, ExprKind, Function};
 
 use crate::estimate::Estimate;
-use crate::logical::{Field, LogicalPlan, Members, Task};
+use crate::logical::{LogicalPlan, Members};
 use crate::statistics::Statistics;
 use crate::strategy::{Offer, Preferences, Strategy};
 
 pub use self::filter::{FilterPlan, TestMethod, TestPlan};
+pub use self::fold::{FoldPlan, PipelinePlan};
 pub use self::group::{Doom, GroupPlan, KeyPlan, LevelPlan, Operand, OperandSource, Pruning};
 pub use self::path::{PathPlan, StepPlan, StepWork};
 pub use self::sifting::Sifting;
@@ -44,11 +46,11 @@ pub struct Choice {
     pub alternatives: Vec<(Strategy, Result<f64, String>)>,
 }
 
-/// A plan for each task, and for the members, groups or rows.
+/// A plan for each pipeline, and for the members, groups or rows.
 #[derive(Clone, Debug)]
 pub struct PhysicalPlan {
-    /// By the number of the task.
-    pub tasks: Vec<PathPlan>,
+    /// By the number of the pipeline.
+    pub pipelines: Vec<PipelinePlan>,
     /// By the number of the join.
     pub joins: Vec<Choice>,
     /// For `group` and `rows`.
@@ -98,7 +100,7 @@ impl PhysicalPlan {
     /// Chooses a strategy for each part of a query.
     pub fn new(logical: &LogicalPlan, statistics: &dyn Statistics, preferences: &Preferences) -> PhysicalPlan {
         let planner = Planner { logical, statistics, preferences, operators: Cell::new(0) };
-        let tasks = logical.tasks.iter().map(|task| planner.task(task)).collect();
+        let pipelines = logical.pipelines.iter().map(|own| planner.pipeline(own)).collect();
         let (members, found) = logical.members.as_ref().map(|members| planner.members(members)).unzip();
         let (mut group, mut cells) = (None, Vec::new());
         match (&logical.module.body, &found) {
@@ -114,7 +116,7 @@ impl PhysicalPlan {
         }
         let joins = logical.joins.iter().map(|join| planner.join(join)).collect();
         PhysicalPlan {
-            tasks,
+            pipelines,
             joins,
             members,
             group,
@@ -126,23 +128,6 @@ impl PhysicalPlan {
 }
 
 impl<'a> Planner<'a> {
-    fn task(&self, task: &Task) -> PathPlan {
-        let (plan, route) = self.selection(&task.selection, &[]);
-        let grouping = (!task.keys.is_empty()).then(|| {
-            let (nodes, costs) = (route.found.rows(), &self.preferences.costs);
-            let values = |key: &Field| route.found.clone().through(key).distinct().1;
-            let last = |key: &Field| key.down.last().or(key.up.last()).map_or(".".to_owned(), |to| to.test.to_string());
-            let cost = task.keys.iter().map(|key| self.field_cost(key, &route.found) + nodes * costs.hash).sum();
-            let detail = format!("by {}", task.keys.iter().map(last).collect::<Vec<_>>().join(", "));
-            self.choose(
-                detail,
-                task.keys.iter().map(values).product::<f64>().min(nodes),
-                vec![(Strategy::GroupHash, Ok(cost))],
-            )
-        });
-        PathPlan { grouping, ..plan }
-    }
-
     fn members(&self, members: &Members) -> (MembersPlan, Estimate<'a>) {
         let (mut path, route) = self.selection(&members.selection, &members.conditions);
         let elements = members.selection.steps.last().map(|step| &step.to).filter(|to| to.gives_elements());

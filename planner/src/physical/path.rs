@@ -21,8 +21,6 @@ pub struct PathPlan {
     pub is_empty: bool,
     /// The rewrites that gave it this form.
     pub rewrites: Vec<Strategy>,
-    /// The operator of XQuery's `group by` that takes its nodes.
-    pub grouping: Option<Choice>,
 }
 
 /// One operator from a set of nodes to another, and the filters after it.
@@ -152,13 +150,7 @@ impl<'a> Planner<'a> {
             .chain(is_empty.then_some(Strategy::ProveEmpty))
             .collect();
         (
-            PathPlan {
-                input: selection.input.clone(),
-                steps: std::mem::take(&mut route.steps),
-                is_empty,
-                rewrites,
-                grouping: None,
-            },
+            PathPlan { input: selection.input.clone(), steps: std::mem::take(&mut route.steps), is_empty, rewrites },
             Route { found, ..route },
         )
     }
@@ -167,8 +159,8 @@ impl<'a> Planner<'a> {
     fn guess(&self, input: Option<&Expr>) -> Estimate<'a> {
         match input.map(|input| &input.kind) {
             None => Estimate::documents(self.statistics),
-            Some(ExprKind::Planned(task, _)) => {
-                let Selection { input, steps } = &self.logical.tasks[*task].selection;
+            Some(ExprKind::Planned(own)) => {
+                let Selection { input, steps } = &self.logical.pipelines[own.pipeline].selection;
                 self.guess(input.as_ref()).followed(steps)
             }
             Some(ExprKind::Set(_, a, b)) => self.guess(Some(a)).united(&self.guess(Some(b))),

@@ -6,6 +6,7 @@ use twigdex_labeling::{Axis, NodeKind};
 use twigdex_syntax::*;
 
 use super::{Keep, Pattern, Projection};
+use crate::terms::{distributes, is_downward};
 
 /// Patterns that between them match every input node that an expression can give.
 type Places = BTreeSet<usize>;
@@ -23,58 +24,78 @@ enum Scope {
     Node,
 }
 
-struct Analysis {
-    projection: Projection,
+/// Past this many calls of declared functions, their bodies are followed no more.
+const MOST_CALLS: usize = 500;
+
+struct Analysis<'a> {
+    projection: &'a mut Projection,
+    module: &'a Module,
+    source: Option<usize>,
     variables: HashMap<VarId, Places>,
+    /// The functions whose bodies are being followed, and how many calls have been.
+    calling: Vec<usize>,
+    calls: usize,
+    /// The nodes whose predicates are being followed, if nothing comes of them before they have a child that matters.
+    waiting: Places,
+    /// The innermost expression that is being followed.
+    span: Span,
 }
 
-pub(super) fn analyse(module: &Module) -> Projection {
-    let mut analysis = Analysis { projection: Projection::nothing(), variables: HashMap::new() };
-    let top = Places::from([Projection::DOCUMENT]);
+pub(super) fn analyse(projection: &mut Projection, module: &Module, source: Option<usize>) {
+    let (mut analysis, top) = (Analysis::new(projection, module, source), Places::new());
     let (first, each): (&Expr, Vec<&Expr>) = match &module.body {
         Body::Expr(body) => (body, Vec::new()),
-        Body::Group(group) => (&group.members, group.filter.iter().chain(level_operands(&group.level)).collect()),
+        Body::Group(group) => (&group.members, Vec::new()),
         Body::Rows(rows) => {
             let columns = rows.columns.iter().flatten().map(|column| &column.expr);
             (&rows.members, rows.filter.iter().chain(columns).chain(rows.order.iter().map(|term| &term.expr)).collect())
         }
     };
-    let globals = || module.globals.iter().filter_map(|global| global.value.as_ref());
-    let whole_collection =
-        |expr: &Expr| matches!(&expr.kind, ExprKind::Call(Function::Collection, list) if list.is_empty());
-    let mut all = globals()
-        .chain(module.functions.iter().map(|function| &function.body))
-        .chain([first])
-        .chain(each.iter().copied());
-    let beside = globals().any(Expr::uses_focus) || all.any(|expr| expr.any(&whole_collection));
-    if beside {
-        analysis.anything(&top);
-    }
-
     let found = analysis.locate(first, &top, Scope::Input);
+    analysis.span = first.span;
     match &module.body {
-        Body::Expr(_) => analysis.read(&found),
-        Body::Rows(rows) if rows.columns.is_none() => analysis.read(&found),
-        _ => {}
+        Body::Group(group) => {
+            analysis.level(&group.level, &found);
+            group.filter.iter().for_each(|filter| drop(analysis.locate(filter, &found, Scope::Node)));
+        }
+        Body::Rows(rows) if rows.columns.is_some() => {}
+        _ => analysis.read(&found),
     }
-    if let Body::Group(group) = &module.body {
-        analysis.level(&group.level, &found);
-        group.filter.iter().for_each(|filter| drop(analysis.locate(filter, &found, Scope::Node)));
-    } else {
-        each.iter().for_each(|expr| analysis.read_all(expr, &found));
-    }
-    Projection { reads_input: beside || first.uses_focus(), reads_input_beside_body: beside, ..analysis.projection }
+    each.iter().for_each(|expr| analysis.read_all(expr, &found));
 }
 
-fn level_operands(level: &Level) -> Vec<&Expr> {
-    let arguments = level.aggregates.iter().filter_map(|aggregate| aggregate.argument.as_ref());
-    level.keys.iter().map(|key| &key.expr).chain(arguments).chain(level.inner.iter().flat_map(level_operands)).collect()
+pub(super) fn analyse_more(projection: &mut Projection, module: &Module, source: Option<usize>, more: &[Expr]) {
+    let (names, mut analysis) = (projection.names.len(), Analysis::new(projection, module, source));
+    more.iter().for_each(|expr| drop(analysis.locate(expr, &Places::new(), Scope::Input)));
+    projection.names.truncate(names);
 }
 
-impl Analysis {
+/// Whether an expression may leave the subtrees of the nodes that it is given.
+fn looks_around(expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Path(path) => {
+            matches!(path.start, Start::Root)
+                || !path.steps.iter().all(|step| matches!(step, Step::Expr(_)) || is_downward(step))
+        }
+        ExprKind::Call(function, arguments) => {
+            matches!(function, Function::Root | Function::Id)
+                || (0..=arguments.len()).any(|at| function.use_of(at) == Use::Document)
+        }
+        _ => false,
+    }
+}
+
+impl<'a> Analysis<'a> {
+    fn new(projection: &'a mut Projection, module: &'a Module, source: Option<usize>) -> Analysis<'a> {
+        let (variables, calling, waiting, span) = Default::default();
+        Analysis { projection, module, source, variables, calling, calls: 0, waiting, span }
+    }
+
     fn level(&mut self, level: &Level, members: &Places) {
         level.keys.iter().for_each(|key| self.read_all(&key.expr, members));
         level.aggregates.iter().for_each(|aggregate| self.aggregate(aggregate, members));
+        let of_group = level.having.iter().chain(level.order.iter().map(|term| &term.expr));
+        of_group.chain(level.items.iter().map(|item| &item.expr)).for_each(|own| self.read_all(own, &Places::new()));
         level.inner.iter().for_each(|inner| self.level(inner, members));
     }
 
@@ -88,6 +109,7 @@ impl Analysis {
 
     fn read_all(&mut self, expr: &Expr, focus: &Places) {
         let found = self.locate(expr, focus, Scope::Node);
+        self.span = expr.span;
         self.read(&found);
     }
 
@@ -105,7 +127,12 @@ impl Analysis {
     }
 
     fn hold(&mut self, places: &Places) {
-        places.iter().for_each(|&place| self.pattern(place).held = !self.pattern(place).attribute);
+        for &place in places {
+            let (span, pattern) = (self.span, self.pattern(place));
+            if !pattern.held && !pattern.attribute {
+                (pattern.held, pattern.held_for) = (true, span);
+            }
+        }
     }
 
     /// For what may read, and give, any node in the documents of `places`.
@@ -137,6 +164,8 @@ impl Analysis {
                     test: test.clone(),
                     keep: Keep::Nothing,
                     held: false,
+                    held_from_child: false,
+                    held_for: Span::default(),
                     below: Vec::new(),
                     parent,
                 });
@@ -163,7 +192,9 @@ impl Analysis {
         let documents = self.documents(from);
         let named = matches!(test, NodeTest::Kind(NodeKind::Element, name) if *name != NameTest::Any);
         let downward = matches!(axis, Axis::Child | Axis::Descendant | Axis::DescendantOrSelf);
-        if downward && scope == Scope::Node {
+        if axis == Axis::Child && matches!(test, NodeTest::Kind(NodeKind::Element, _)) && *from == self.waiting {
+            from.iter().for_each(|&place| self.pattern(place).held_from_child = true);
+        } else if downward && scope == Scope::Node {
             self.hold(from);
         }
         let mut found = match axis {
@@ -197,7 +228,13 @@ impl Analysis {
 
     fn path(&mut self, path: &Path, focus: &Places, scope: Scope) -> Places {
         // A path that starts from a variable is evaluated for one binding at a time.
-        let scope = if matches!(&path.start, Start::Expr(start) if !start.uses_focus()) { Scope::Node } else { scope };
+        let scope = match &path.start {
+            Start::Expr(start) if matches!(start.kind, ExprKind::Source(_)) || distributes(start, self.source) => {
+                Scope::Input
+            }
+            Start::Expr(_) => Scope::Node,
+            _ => scope,
+        };
         let mut at = match &path.start {
             Start::Context => focus.clone(),
             Start::Root => self.documents(focus),
@@ -206,11 +243,7 @@ impl Analysis {
         for (place, step) in path.steps.iter().enumerate() {
             match step {
                 Step::Axis(step) => {
-                    let next_goes_down = matches!(
-                        path.steps.get(place + 1),
-                        Some(Step::Axis(AxisStep { axis: Axis::Child | Axis::Descendant | Axis::Attribute, .. }))
-                    );
-                    at = self.axis_step(step, &at, scope, next_goes_down);
+                    at = self.axis_step(step, &at, scope, path.steps.get(place + 1).and_then(crate::terms::axis_step));
                 }
                 Step::Expr(step) => {
                     at = self.locate(step, &at, Scope::Node);
@@ -226,7 +259,9 @@ impl Analysis {
         at
     }
 
-    fn axis_step(&mut self, step: &AxisStep, from: &Places, scope: Scope, next_goes_down: bool) -> Places {
+    fn axis_step(&mut self, step: &AxisStep, from: &Places, scope: Scope, next: Option<&AxisStep>) -> Places {
+        let next_goes_down =
+            next.is_some_and(|next| matches!(next.axis, Axis::Child | Axis::Descendant | Axis::Attribute));
         if !from.is_empty() {
             self.projection.names.push((step.test.clone(), step.span));
         }
@@ -239,16 +274,29 @@ impl Analysis {
         if !(upward || (next_goes_down && step.predicates.is_empty())) {
             self.keep(&found, Keep::Node);
         }
+        // In `//*[a]/b`, the root element gives nothing, and need not be held, until it has an `a` or a `b`.
+        let next_names_child = next.is_some_and(|next| {
+            next.axis == Axis::Child && matches!(next.test, NodeTest::Kind(NodeKind::Element, NameTest::Written(..)))
+        });
+        let stays_below = |own: &Expr| !own.is_positional() && !own.any(&looks_around);
+        let waits = scope == Scope::Input
+            && step.test == ELEMENTS
+            && step.axis == Axis::Child
+            && next_names_child
+            && step.predicates.iter().all(stays_below);
+        let outer = std::mem::replace(&mut self.waiting, if waits { found.clone() } else { Places::new() });
         step.predicates.iter().for_each(|predicate| drop(self.locate(predicate, &found, Scope::Node)));
+        self.waiting = outer;
         found
     }
 
     /// The places of the input nodes that `expr` can give, when its context item is at one of `focus`.
     fn locate(&mut self, expr: &Expr, focus: &Places, scope: Scope) -> Places {
-        let mut found = Places::new();
+        let (mut found, outer) = (Places::new(), std::mem::replace(&mut self.span, expr.span));
         match &expr.kind {
             ExprKind::ContextItem => found = focus.clone(),
-            ExprKind::Variable(variable) => found = self.variables.get(variable).cloned().unwrap_or_default(),
+            ExprKind::Source(own) => found.extend((Some(*own) == self.source).then_some(Projection::DOCUMENT)),
+            ExprKind::Variable(variable) => found = self.variable(*variable),
             ExprKind::Path(path) => found = self.path(path, focus, scope),
             ExprKind::Filter(base, predicates) => {
                 found = self.locate(base, focus, scope);
@@ -268,37 +316,79 @@ impl Analysis {
                 some.bindings.iter().for_each(|(binding, source)| self.bind(binding, source, focus, scope));
                 self.locate(&some.satisfies, focus, scope);
             }
-            ExprKind::If(condition, a, b) => {
-                self.locate(condition, focus, scope);
-                found = &self.locate(a, focus, scope) | &self.locate(b, focus, scope);
+            ExprKind::CallUser(function, arguments) => found = self.call_user(*function, arguments, focus, scope),
+            ExprKind::Typeswitch(switch) => {
+                let operand = self.locate(&switch.operand, focus, scope);
+                for case in &switch.cases {
+                    case.types.iter().for_each(|kind| self.test(&operand, Some(kind)));
+                    self.variables.extend(case.variable.map(|own| (own, operand.clone())));
+                    found.extend(self.locate(&case.result, focus, scope));
+                }
             }
-            ExprKind::And(_) | ExprKind::Or(_) | ExprKind::Compare(CompareStyle::Node, ..) => {
-                drop(self.children(expr, focus, scope))
+            ExprKind::Set(..) | ExprKind::Treat(..) | ExprKind::Convert(..) => {
+                expr.for_each_operand(&mut |operand, role| {
+                    let own = self.locate(operand, focus, scope);
+                    self.used(&own, role.usage);
+                    found.extend(own.into_iter().filter(|_| role.usage != Use::Value));
+                })
             }
-            ExprKind::Sequence(_) | ExprKind::Set(..) | ExprKind::Planned(..) | ExprKind::Joined(..) => {
-                found = self.children(expr, focus, scope)
-            }
-            ExprKind::Compare(..)
-            | ExprKind::Arithmetic(..)
-            | ExprKind::Sign(..)
-            | ExprKind::Range(..)
-            | ExprKind::Cast(_)
-            | ExprKind::Construct(_) => {
-                let operands = self.children(expr, focus, scope);
-                self.read(&operands);
-            }
-            _ => {
-                let operands = self.children(expr, focus, scope);
-                found = self.anything(&operands);
-            }
+            _ => expr.for_each_operand(&mut |operand, role| {
+                let own = self.locate(operand, focus, scope);
+                found.extend(self.used(&own, role.usage));
+            }),
         }
+        self.span = outer;
         found
     }
 
-    fn children(&mut self, expr: &Expr, focus: &Places, scope: Scope) -> Places {
-        let mut found = Places::new();
-        expr.for_each_child(&mut |child| found.extend(self.locate(child, focus, scope)));
+    /// A variable of the prolog is followed where it is first used.
+    fn variable(&mut self, variable: VarId) -> Places {
+        let global = self
+            .module
+            .globals
+            .iter()
+            .find(|own| own.binding.variable == variable && !self.variables.contains_key(&variable));
+        if let Some(Global { binding, value: Some(value), .. }) = global {
+            self.variables.insert(variable, Places::new());
+            self.bind(binding, value, &Places::new(), Scope::Input);
+        }
+        self.variables.get(&variable).cloned().unwrap_or_default()
+    }
+
+    fn call_user(&mut self, number: usize, arguments: &[Expr], focus: &Places, scope: Scope) -> Places {
+        let (module, each): (_, Vec<Places>) =
+            (self.module, arguments.iter().map(|own| self.locate(own, focus, scope)).collect());
+        let function = &module.functions[number];
+        if self.calling.contains(&number) || self.calls == MOST_CALLS {
+            let anywhere = |test: &dyn Fn(&Expr) -> bool| module.functions.iter().any(|own| own.body.any(test));
+            let is_outside = |part: &Expr| {
+                let is_global =
+                    |own| module.globals.iter().any(|global| global.binding.variable == own && global.value.is_some());
+                matches!(part.kind, ExprKind::Source(_))
+                    || matches!(part.kind, ExprKind::Variable(own) if is_global(own))
+            };
+            let mut given: Places = each.into_iter().flatten().collect();
+            given.extend(anywhere(&is_outside).then_some(Projection::DOCUMENT));
+            self.read(&given);
+            return if anywhere(&looks_around) { self.anything(&given) } else { given };
+        }
+        for (parameter, places) in function.parameters.iter().zip(each) {
+            self.test(&places, parameter.declared.as_ref());
+            self.variables.insert(parameter.variable, places);
+        }
+        self.calling.push(number);
+        self.calls += 1;
+        let found = self.locate(&function.body, &Places::new(), Scope::Node);
+        self.calling.pop();
+        self.test(&found, function.result.as_ref());
         found
+    }
+
+    /// Keeps what is needed to match nodes against a type, or to convert them to it.
+    fn test(&mut self, places: &Places, kind: Option<&SequenceType>) {
+        if let Some(SequenceType::Of(ItemType::Atomic(_) | ItemType::Node(NodeTest::DocumentOf(_)), _)) = kind {
+            self.read(places);
+        }
     }
 
     fn call(&mut self, function: Function, arguments: &[Expr], focus: &Places, scope: Scope) -> Places {
@@ -336,10 +426,8 @@ impl Analysis {
     }
 
     fn bind(&mut self, binding: &Binding, source: &Expr, focus: &Places, scope: Scope) {
-        let mut places = self.locate(source, focus, scope);
-        if binding.declared.is_some() {
-            places = self.anything(&places);
-        }
+        let places = self.locate(source, focus, scope);
+        self.test(&places, binding.declared.as_ref());
         self.variables.insert(binding.variable, places);
     }
 
@@ -353,7 +441,7 @@ impl Analysis {
             Clause::GroupBy(keys) => {
                 keys.iter().for_each(|key| self.read(&self.variables.get(key).cloned().unwrap_or_default()))
             }
-            Clause::Count(_) => {}
+            Clause::Count(_) | Clause::Groups { .. } => {}
             Clause::Window(window) => {
                 self.bind(&window.binding, &window.source, focus, scope);
                 let places = self.variables[&window.binding.variable].clone();

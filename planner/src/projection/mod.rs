@@ -5,7 +5,7 @@
 
 mod analysis;
 
-use twigdex_syntax::{Module, NodeTest, Span};
+use twigdex_syntax::{Expr, Module, NodeTest, Span};
 
 /// How much of a matching node is needed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -31,9 +31,13 @@ pub struct Pattern {
     pub keep: Keep,
     /// Whether the query needs all that it reads below one of them at once, so that a scan must not cut inside it.
     pub held: bool,
+    /// Whether that holds only from the first child on that matches a pattern under this one.
+    pub held_from_child: bool,
     /// The patterns under this one.
     pub below: Vec<usize>,
     parent: usize,
+    /// The expression for whose sake it is held.
+    held_for: Span,
 }
 
 /// The patterns of a query.
@@ -41,8 +45,6 @@ pub struct Pattern {
 pub struct Projection {
     patterns: Vec<Pattern>,
     names: Vec<(NodeTest, Span)>,
-    reads_input: bool,
-    reads_input_beside_body: bool,
 }
 
 impl Projection {
@@ -51,8 +53,18 @@ impl Projection {
 
     fn nothing() -> Projection {
         let (test, below) = (NodeTest::Any, Vec::new());
-        let document = Pattern { deep: false, attribute: false, test, keep: Keep::Node, held: false, below, parent: 0 };
-        Projection { patterns: vec![document], names: Vec::new(), reads_input: false, reads_input_beside_body: false }
+        let document = Pattern {
+            deep: false,
+            attribute: false,
+            test,
+            keep: Keep::Node,
+            held: false,
+            held_from_child: false,
+            below,
+            parent: 0,
+            held_for: Span::default(),
+        };
+        Projection { patterns: vec![document], names: Vec::new() }
     }
 
     /// Keeps every node, and allows every cut.
@@ -69,8 +81,15 @@ impl Projection {
         projection
     }
 
-    pub(crate) fn of(module: &Module) -> Projection {
-        analysis::analyse(module)
+    pub(crate) fn of(module: &Module, source: Option<usize>) -> Projection {
+        let mut projection = Projection::nothing();
+        analysis::analyse(&mut projection, module, source);
+        projection
+    }
+
+    /// Adds what these expressions need to find their nodes.
+    pub(crate) fn add(&mut self, module: &Module, source: Option<usize>, more: &[Expr]) {
+        analysis::analyse_more(self, module, source, more);
     }
 
     pub(crate) fn keep_everything(&mut self) {
@@ -87,13 +106,12 @@ impl Projection {
         &self.names
     }
 
-    pub(crate) fn reads_input(&self) -> bool {
-        self.reads_input
-    }
-
-    /// Whether a variable or `collection()` reaches the input.
-    pub fn reads_input_beside_body(&self) -> bool {
-        self.reads_input_beside_body
+    /// The expression for whose sake a document, or its root element, is held.
+    pub fn holds_root_for(&self, root_passes: impl Fn(&NodeTest) -> bool) -> Option<Span> {
+        let is_root = |(place, own): &(usize, &Pattern)| {
+            own.held && own.parent == Projection::DOCUMENT && (*place == Projection::DOCUMENT || root_passes(&own.test))
+        };
+        self.patterns.iter().enumerate().find(is_root).map(|(_, own)| own.held_for)
     }
 
     /// The outermost held patterns, written as paths.

@@ -2,11 +2,13 @@
 //!
 //! The operator is that of May and Moerkotte, "Main Memory Implementations for Binary Grouping".
 
-use twigdex_labeling::Axis;
-use twigdex_syntax::*;
+use twigdex_syntax::{AggregateFunction, Binding, Clause, Expr, ExprKind, Function, Path, Start, VarId};
 
-use super::{JoinTotal, Rewriter, Subquery, take, variable};
+use super::join::{JoinTotal, Subquery};
+use super::rewriter::Rewriter;
 use crate::strategy::Strategy;
+use crate::terms;
+use crate::terms::{is_one_down, never_nests, take};
 
 /// A join, and what each of its matches gives.
 struct Matches<'a> {
@@ -20,15 +22,19 @@ impl Rewriter<'_> {
     /// Marks an aggregate of a join's matches with the number of that join.
     pub(super) fn group_binary(&mut self, expr: &mut Expr) {
         let Some((function, argument)) = aggregate(expr) else { return };
-        let Some(matches) = self.matches(argument) else { return };
-        let (number, own) = (matches.number, matches.subquery.variable);
-        let total = JoinTotal { function, value: matches.value, in_order: matches.in_order };
-        if !total.is_test() && self.preferences.is_disabled(Strategy::BinaryGroup) {
+        let Some(Matches { number, subquery, value, in_order }) = self.matches(argument) else { return };
+        let (own, total) = (subquery.variable, JoinTotal { function, value, in_order });
+        // One match is soon found among guards, where a total of all would have to test each.
+        let needs_one = total.is_test() || total.is_pick();
+        if (total.is_pick() && total.value.is_some())
+            || (subquery.guards().is_some() && !(needs_one && total.value.is_none()))
+            || (!needs_one && self.preferences.is_disabled(Strategy::BinaryGroup))
+        {
             return;
         }
-        let join = &mut self.joins[number];
-        total.value.iter().for_each(|value| join.depend_on(value, own));
-        join.total = Some(total);
+        let mut join = self.joins[number].clone();
+        total.value.iter().for_each(|value| self.depend_on(&mut join, value, own));
+        self.joins[number] = super::join::Join { total: Some(total), ..join };
         expr.kind = ExprKind::Joined(number, Box::new(take(expr)));
     }
 
@@ -46,11 +52,11 @@ impl Rewriter<'_> {
                 };
                 let matches = of(source).filter(|_| binding.declared.is_none())?;
                 let value = (!result.is_variable(binding.variable)).then(|| {
-                    let item = variable(matches.subquery.variable, source.span);
+                    let item = terms::variable(matches.subquery.variable, source.gives.item(), source.span);
                     let bind = Clause::Let { binding: binding.clone(), value: item };
                     match binding.variable == matches.subquery.variable {
                         true => (**result).clone(),
-                        false => Expr::new(ExprKind::Flwor(vec![bind], result.clone()), result.span),
+                        false => terms::flwor(vec![bind], (**result).clone()),
                     }
                 });
                 Matches { value, ..matches }
@@ -58,9 +64,15 @@ impl Rewriter<'_> {
             // Distinct nodes have distinct children, so the path drops no repeats.
             ExprKind::Path(Path { start: Start::Expr(start), steps }) if steps.iter().all(is_one_down) => {
                 let matches = of(start).filter(|matches| matches.subquery.source.gives.is_node_set())?;
-                let start = Start::Expr(Box::new(variable(matches.subquery.variable, start.span)));
-                let value = Expr::new(ExprKind::Path(Path { start, steps: steps.clone() }), argument.span);
+                let start =
+                    Start::Expr(Box::new(terms::variable(matches.subquery.variable, start.gives.item(), start.span)));
+                let value = Expr { kind: ExprKind::Path(Path { start, steps: steps.clone() }), ..*argument };
                 Matches { value: Some(value), in_order: never_nests(matches.subquery.source), ..matches }
+            }
+            ExprKind::Map(source, each) if !each.uses_position() => {
+                let matches = of(source)?;
+                let item = terms::variable(matches.subquery.variable, source.gives.item(), source.span);
+                Matches { value: Some(Expr { kind: ExprKind::Map(Box::new(item), each.clone()), ..**each }), ..matches }
             }
             _ => of(argument)?,
         };
@@ -68,7 +80,7 @@ impl Rewriter<'_> {
             let depth = self.scope.depth_of(value, &[matches.subquery.variable]);
             depth <= self.joins[matches.number].depth && !value.uses_position()
         };
-        (matches.subquery.guards().is_none() && matches.value.iter().all(is_fixed)).then_some(matches)
+        matches.value.iter().all(is_fixed).then_some(matches)
     }
 
     /// Drops each `let` of a join that is only ever aggregated, and gives each aggregate a join of its own.
@@ -115,23 +127,36 @@ impl Rewriter<'_> {
     }
 }
 
-fn aggregate(expr: &Expr) -> Option<(Function, &Expr)> {
-    use Function::{Avg, Count, Empty, Exists, Max, Min, Sum};
+/// The function of an aggregate, as [`JoinTotal`] has it, and its argument.
+fn aggregate(expr: &Expr) -> Option<(Option<Function>, &Expr)> {
+    use AggregateFunction::{Percentile, Spread, Stddev};
+    use Function::{Avg, Boolean, Count, Empty, Exists, Head, Last, Max, Min, Not, Sum};
     match &expr.kind {
-        ExprKind::Call(function @ (Count | Exists | Empty | Sum | Avg | Min | Max), arguments) => {
-            (arguments.len() == 1).then(|| (*function, &arguments[0]))
+        ExprKind::Call(function @ (Count | Exists | Empty | Sum | Avg | Min | Max | Head), arguments) => {
+            (arguments.len() == 1).then(|| (Some(*function), &arguments[0]))
+        }
+        ExprKind::Call(function @ (Boolean | Not), arguments) if arguments[0].gives.is_node_set() => {
+            Some((Some(if *function == Not { Empty } else { Exists }), &arguments[0]))
+        }
+        ExprKind::Filter(base, predicates) => match predicates.as_slice() {
+            [first] if first.as_count() == Some(1) => Some((Some(Head), base)),
+            [Expr { kind: ExprKind::Call(Last, _), .. }] => Some((Some(Last), base)),
+            _ => None,
+        },
+        ExprKind::MemberAggregate(own) => {
+            let is_number = matches!(
+                own.function,
+                AggregateFunction::Count
+                    | AggregateFunction::Sum
+                    | AggregateFunction::Avg
+                    | Stddev
+                    | Spread
+                    | Percentile(_)
+            );
+            own.argument.as_ref().filter(|_| is_number).map(|argument| (None, argument))
         }
         _ => None,
     }
-}
-
-fn is_one_down(step: &Step) -> bool {
-    matches!(step, Step::Axis(AxisStep { axis: Axis::Child | Axis::Attribute, .. }))
-}
-
-/// Whether none of its nodes lies within another.
-fn never_nests(nodes: &Expr) -> bool {
-    matches!(&nodes.kind, ExprKind::Path(Path { start: Start::Root | Start::Context, steps }) if steps.iter().all(is_one_down))
 }
 
 /// Puts `value` in place of a variable, where the focus is the same.

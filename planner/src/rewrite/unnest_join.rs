@@ -1,21 +1,21 @@
 //! `unnest-join`: the ways in which a correlated subquery is written. A `for` with a `where` and a predicate are joins,
 //! `some` and a comparison with a long sequence are semijoins, and `every` is an antijoin.
 
-use twigdex_syntax::*;
+use twigdex_labeling::Axis;
+use twigdex_syntax::{
+    AxisStep, Binding, Clause, CompareOp, CompareStyle, Expr, ExprKind, Function, NodeTest, Path, Span, Start, Step,
+    Type, VarId, kinds,
+};
 
-use super::scope::Depth;
-use super::subquery::{Candidate, items_passing};
-use super::{Rewriter, take, variable};
+use super::rewriter::Rewriter;
+use super::subquery::{Candidate, is_long, items_passing};
+use crate::terms::{self, conjuncts, take};
 
 impl Rewriter<'_> {
     /// Makes a join the source of the `for` at `at`, and moves its conditions there.
     pub(super) fn unnest_for(&mut self, clauses: &mut Vec<Clause>, at: usize, result: &Expr) {
-        let Clause::For { binding: Binding { variable, declared: None }, at: None, allowing_empty: false, source } =
-            &clauses[at]
-        else {
-            return;
-        };
-        if self.scope.depth() == Depth::TOP || matches!(source.kind, ExprKind::Joined(..)) {
+        let Some((variable, source)) = terms::simple_for(&clauses[at]) else { return };
+        if self.scope.depth() == 0 || matches!(source.kind, ExprKind::Joined(..)) {
             return;
         }
         let mut rest = Vec::new();
@@ -27,9 +27,7 @@ impl Rewriter<'_> {
         }
         let places = movable(&rest);
         let near: Vec<Clause> = places.iter().map(|&place| rest[place].clone()).collect();
-        let Some((join, used)) = self.join(&Candidate { variable: *variable, source, clauses: &near }, false) else {
-            return;
-        };
+        let Some((join, used)) = self.join(Candidate { variable, source, clauses: &near }, false) else { return };
         for &place in places[..used].iter().rev() {
             let is_needed = matches!(&rest[place], Clause::Let { binding, .. }
                 if binding.declared.is_some() || is_used(binding.variable, &rest[place + 1..], result));
@@ -37,7 +35,7 @@ impl Rewriter<'_> {
                 rest.remove(place);
             }
         }
-        clauses[at] = super::for_clause(*variable, join);
+        clauses[at] = terms::for_clause(variable, join);
         clauses.splice(at + 1.., rest);
     }
 
@@ -45,32 +43,12 @@ impl Rewriter<'_> {
     pub(super) fn unnest_predicate(&mut self, expr: &mut Expr) {
         let span = expr.span;
         let found = match &expr.kind {
-            ExprKind::Filter(base, predicates) => {
-                let source = |leading: &[Expr]| filtered((**base).clone(), leading);
-                self.join_predicates(predicates, &source).map(|(join, rest)| filtered(join, rest))
-            }
+            ExprKind::Filter(base, predicates) => self
+                .join_predicates(base, predicates, Vec::new())
+                .map(|(join, rest)| terms::filtered(join, rest.to_vec())),
             ExprKind::Path(path) => (0..path.steps.len()).find_map(|at| {
-                let Step::Axis(step) = &path.steps[at] else { return None };
-                let source = |leading: &[Expr]| {
-                    let last = Step::Axis(AxisStep { predicates: leading.to_vec(), test: step.test.clone(), ..*step });
-                    let steps = path.steps[..at].iter().cloned().chain([last]).collect();
-                    let span = Span { end: step.span.end.max(span.start), ..span };
-                    let gives = Type { is_ordered: true, ..Type::of(Kinds::of_test(&step.test), Occurrence::Any) };
-                    Expr { kind: ExprKind::Path(Path { start: path.start.clone(), steps }), span, gives }
-                };
-                // A step counts positions for each context on its own, which a join of all its nodes cannot.
-                let first = self.first_correlated(&step.predicates, &source)?;
-                if step.predicates[first..].iter().any(Expr::is_positional) {
-                    return None;
-                }
-                let (join, _) = self.join_predicates(&step.predicates, &source)?;
-                Some(match &path.steps[at + 1..] {
-                    [] => join,
-                    steps => {
-                        let start = Start::Expr(Box::new(join));
-                        Expr::new(ExprKind::Path(Path { start, steps: steps.to_vec() }), span)
-                    }
-                })
+                let join = self.join_step(path, at, span)?;
+                Some(terms::path(join, path.steps[at + 1..].to_vec(), span))
             }),
             _ => None,
         };
@@ -79,31 +57,70 @@ impl Rewriter<'_> {
         }
     }
 
-    /// The first predicate with a variable that changes more often than the items do.
-    fn first_correlated(&self, predicates: &[Expr], source: &dyn Fn(&[Expr]) -> Expr) -> Option<usize> {
-        if predicates.is_empty() {
+    /// The nodes of a path up to its step at `at`, from a join on that step's predicates.
+    fn join_step(&mut self, path: &Path, at: usize, span: Span) -> Option<Expr> {
+        let step = terms::axis_step(&path.steps[at]).filter(|step| !step.predicates.is_empty())?;
+        // A step counts positions for each context on its own, and a join has the nodes of all its contexts.
+        let fixed = step
+            .predicates
+            .iter()
+            .take_while(|own| self.scope.depth_of(own, &[]) == 0 || own.free_variables().is_empty());
+        let counted = fixed.enumerate().filter(|(_, own)| own.is_positional()).last().map_or(0, |(place, _)| place + 1);
+        let (own, predicates) = step.predicates.split_at(counted);
+        if step.axis != Axis::Child && predicates.iter().any(Expr::is_positional) {
             return None;
         }
-        let fixed = self.scope.depth_of(&source(&[]), &[]);
-        predicates.iter().position(|predicate| {
-            let depth = |own| self.scope.depth_of(&variable(own, predicate.span), &[]);
-            predicate.free_variables().into_iter().any(|own| depth(own) > fixed)
-        })
+        let last = Step::Axis(AxisStep { predicates: own.to_vec(), test: step.test.clone(), ..*step });
+        let steps = path.steps[..at].iter().cloned().chain([last]).collect();
+        let span = Span { end: step.span.end.max(span.start), ..span };
+        let mut source = Expr::new(ExprKind::Path(Path { start: path.start.clone(), steps }), span);
+        source.infer_type(self.dialect, Type::one(kinds::NODE));
+        let (join, rest) = self.join_predicates(&source, predicates, Vec::new())?;
+        Some(if rest.is_empty() { join } else { self.for_each_parent(join, &path.steps[..at], &path.start, rest) })
     }
 
-    /// The items that pass the predicates, up to a positional one after the join, and the predicates that are left.
-    fn join_predicates<'p>(
+    /// Applies positional predicates to the nodes of a join, among those with one parent.
+    fn for_each_parent(&mut self, join: Expr, steps: &[Step], start: &Start, predicates: &[Expr]) -> Expr {
+        let has_one_parent = steps.is_empty() && !matches!(start, Start::Expr(start) if start.gives.may_be_many);
+        if has_one_parent {
+            return terms::filtered(join, predicates.to_vec());
+        }
+        let (all, parent, span, node) =
+            (self.scope.new_variable(), self.scope.new_variable(), join.span, Type::one(kinds::NODE));
+        let up = || vec![terms::step(Axis::Parent, NodeTest::Any, span)];
+        let (focus, nodes) = (terms::context_item(node, span), terms::variable(all, join.gives, span));
+        let sides = (terms::path(focus.clone(), up(), span), terms::variable(parent, node, span));
+        let kind = ExprKind::Compare(CompareStyle::Node, CompareOp::Eq, Box::new(sides.0), Box::new(sides.1));
+        let is_child = Expr { kind, span, gives: Type::one(kinds::BOOLEAN).or_fewer() };
+        let children =
+            terms::filtered(nodes.clone(), [is_child].into_iter().chain(predicates.iter().cloned()).collect());
+        let each = terms::flwor(vec![terms::let_clause(parent, focus)], children);
+        let picked = terms::path(nodes, up().into_iter().chain([Step::Expr(each)]).collect(), span);
+        terms::flwor(vec![terms::let_clause(all, join)], picked)
+    }
+
+    /// The items of `base` that pass the predicates up to a positional one after the join, and the predicates that are
+    /// left. `first` makes conditions on the item that come before those that are correlated.
+    pub(super) fn join_predicates<'p>(
         &mut self,
+        base: &Expr,
         predicates: &'p [Expr],
-        source: &dyn Fn(&[Expr]) -> Expr,
+        first: Vec<Box<dyn Fn(&Expr) -> Expr + '_>>,
     ) -> Option<(Expr, &'p [Expr])> {
-        let (leading, later) = predicates.split_at(self.first_correlated(predicates, source)?);
+        let fixed = self.scope.settled_depth(base, &[]);
+        let is_fixed = |predicate: &&Expr| {
+            let depth = |own| self.scope.depth_of(&terms::variable(own, Type::ANY, predicate.span), &[]);
+            // What is put first may be the guard of a predicate.
+            let may_lead = first.is_empty() || !(predicate.is_positional() || predicate.can_fail(self.dialect));
+            may_lead && predicate.free_variables().into_iter().all(|own| depth(own) <= fixed)
+        };
+        let (leading, later) = predicates.split_at(predicates.iter().take_while(is_fixed).count());
         let (tests, rest) = later.split_at(later.iter().take_while(|test| !test.is_positional()).count());
-        let own = self.scope.new_variable();
-        let mut clauses: Vec<_> =
-            tests.iter().flat_map(conjuncts).map(|test| Clause::Where(about(own, test))).collect();
-        let (join, used) =
-            self.join(&Candidate { variable: own, source: &source(leading), clauses: &clauses }, true)?;
+        let (own, source) = (self.scope.new_variable(), terms::filtered(base.clone(), leading.to_vec()));
+        let item = terms::variable(own, source.gives.item(), base.span);
+        let tests = tests.iter().flat_map(conjuncts).map(|test| about(&item, test));
+        let mut clauses: Vec<_> = first.iter().map(|make| make(&item)).chain(tests).map(Clause::Where).collect();
+        let (join, used) = self.join(Candidate { variable: own, source: &source, clauses: &clauses }, true)?;
         Some((if used == clauses.len() { join } else { items_passing(own, join, clauses.split_off(used)) }, rest))
     }
 
@@ -117,7 +134,7 @@ impl Rewriter<'_> {
             _ => return,
         };
         let clauses: Vec<_> = conjuncts(test).into_iter().cloned().map(Clause::Where).collect();
-        let Some((join, used)) = self.join(&Candidate { variable: *own, source, clauses: &clauses }, true) else {
+        let Some((join, used)) = self.join(Candidate { variable: *own, source, clauses: &clauses }, true) else {
             return;
         };
         if used == clauses.len() {
@@ -130,27 +147,23 @@ impl Rewriter<'_> {
 
     /// `x = LONG`, where no loop changes the long side, asks whether one of its items matches.
     pub(super) fn unnest_comparison(&mut self, expr: &mut Expr) {
-        let ExprKind::Compare(CompareStyle::General, op, a, b) = &expr.kind else { return };
-        let is_fixed = |side: &Expr| {
-            let is_whole = matches!(side.kind, ExprKind::Variable(_)) || self.scope.depth_of(side, &[]) == Depth::TOP;
-            is_whole && self.scope.is_long(side)
+        let ExprKind::Compare(style @ (CompareStyle::General | CompareStyle::Member), op, a, b) = &expr.kind else {
+            return;
         };
-        let is_left = self.scope.depth_of(a, &[]) < self.scope.depth_of(b, &[]);
+        let is_left = self.scope.settled_depth(a, &[]) < self.scope.settled_depth(b, &[]);
         let (op, source, outer) = if is_left { (*op, a, b) } else { (op.flipped(), b, a) };
-        if !is_fixed(source) {
+        let is_whole = matches!(source.kind, ExprKind::Variable(_)) || self.scope.settled_depth(source, &[]) == 0;
+        if !is_whole || !is_long(source) {
             return;
         }
         let own = self.scope.new_variable();
-        let kind = ExprKind::Compare(CompareStyle::General, op, Box::new(variable(own, source.span)), outer.clone());
-        let clauses = [Clause::Where(Expr::new(kind, expr.span))];
-        if let Some((join, _)) = self.join(&Candidate { variable: own, source, clauses: &clauses }, true) {
+        let item = terms::variable(own, source.gives.item(), source.span);
+        let clauses =
+            [Clause::Where(Expr { kind: ExprKind::Compare(*style, op, Box::new(item), outer.clone()), ..*expr })];
+        if let Some((join, _)) = self.join(Candidate { variable: own, source, clauses: &clauses }, true) {
             expr.kind = ExprKind::Call(Function::Exists, vec![join]);
         }
     }
-}
-
-fn conjuncts(test: &Expr) -> Vec<&Expr> {
-    if let ExprKind::And(all) = &test.kind { all.iter().flat_map(conjuncts).collect() } else { vec![test] }
 }
 
 /// The places of the `let` and `where` clauses that need no `for` among these, up to a clause of any other kind.
@@ -171,32 +184,21 @@ fn movable(clauses: &[Clause]) -> Vec<usize> {
 }
 
 fn is_used(wanted: VarId, clauses: &[Clause], result: &Expr) -> bool {
-    let rest = Expr::new(ExprKind::Flwor(clauses.to_vec(), Box::new(result.clone())), result.span);
-    rest.free_variables().contains(&wanted)
+    terms::mentions(&terms::flwor(clauses.to_vec(), result.clone()), wanted)
         || clauses.iter().any(|clause| matches!(clause, Clause::GroupBy(keys) if keys.contains(&wanted)))
 }
 
-fn filtered(base: Expr, predicates: &[Expr]) -> Expr {
-    match predicates {
-        [] => base,
-        _ => Expr {
-            gives: base.gives.or_fewer(),
-            span: base.span,
-            kind: ExprKind::Filter(Box::new(base), predicates.to_vec()),
-        },
-    }
-}
-
-/// A predicate as a condition on the item in `own`. The sides of a comparison stay apart.
-fn about(own: VarId, test: &Expr) -> Expr {
+/// A predicate as a condition on an item. The sides of a comparison stay apart, also within `or`.
+fn about(item: &Expr, test: &Expr) -> Expr {
     let focus_on = |part: &mut Expr| {
         if part.uses_focus() {
-            part.kind = ExprKind::Map(Box::new(variable(own, part.span)), Box::new(take(part)));
+            part.kind = ExprKind::Map(Box::new(item.clone()), Box::new(take(part)));
         }
     };
     let mut test = test.clone();
     match test.kind {
         ExprKind::Compare(..) => test.for_each_child_mut(&mut |side| focus_on(side)),
+        ExprKind::Or(_) => test.for_each_child_mut(&mut |part| *part = about(item, part)),
         _ => focus_on(&mut test),
     }
     test

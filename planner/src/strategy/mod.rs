@@ -129,6 +129,8 @@ strategies! {
     UnnestGroup "unnest-group" Rewrite None, "makes one grouping of a search in a loop over distinct-values";
     UnnestJoin "unnest-join" Rewrite None, "makes a join, semijoin or antijoin of a correlated subquery";
     BinaryGroup "binary-group" Rewrite None, "takes an aggregate of a join without listing its matches";
+        Inline "inline" Rewrite None, "puts the value of a variable, or the body of a small function, where it is used";
+    LiftInvariant "lift-invariant" Rewrite None, "computes once what a loop around it does not change";
     FuseDescendant "fuse-descendant" Rewrite None, "makes one descendant step of // and the step after it";
     PushWhere "push-where" Rewrite None, "makes a predicate of a where that tests the nodes of a for";
     ReverseToForward "reverse-to-forward" Rewrite None, "finds parents or ancestors first, and keeps those with a match below";

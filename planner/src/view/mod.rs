@@ -58,7 +58,7 @@ impl ViewPath {
             twigdex_syntax::Step::Expr(other) => Err(unfit(other.span)),
         });
         let written = axis_steps.collect::<Result<Vec<_>, _>>()?;
-        let mut lowering = Lowering { fuse: true, fused: false };
+        let mut lowering = Lowering::new();
         let steps = lowering.steps(written.iter().copied());
         let pattern = Pattern::of_path(&steps, module.dialect);
         if pattern.is_full() {

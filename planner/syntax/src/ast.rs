@@ -89,10 +89,34 @@ pub enum ExprKind {
     GroupKey(usize),
     /// An aggregate of the current group, by its place in [`Level::aggregates`](crate::Level::aggregates).
     GroupAggregate(usize),
-    /// An expression that the planner has taken over, with the number of its plan. The parser makes none.
-    Planned(usize, Box<Expr>),
-    /// A correlated subquery, or an aggregate of one, with the number of its join. The parser makes none.
+    /// The documents of the source with this number. The parser makes none of this form or of those below.
+    Source(usize),
+    /// An argument or a result of a function that has been inlined, converted to its declared type.
+    Convert(Box<Expr>, SequenceType),
+    /// What a pipeline of operators gives.
+    Planned(Planned),
+    /// An expression that a loop around it does not change.
+    Cached(Box<Cached>),
+    /// A correlated subquery, or an aggregate of one, with the number of its join.
     Joined(usize, Box<Expr>),
+}
+
+/// The result of a pipeline.
+#[derive(Clone, Debug)]
+pub struct Planned {
+    pub pipeline: usize,
+    /// The key to look up, where the pipeline makes a table.
+    pub lookup: Option<Box<Expr>>,
+}
+
+/// An expression whose value is kept.
+#[derive(Clone, Debug)]
+pub struct Cached {
+    /// No other in the module has it.
+    pub number: usize,
+    pub value: Expr,
+    /// While these give the same items, so does the value.
+    pub depends_on: Vec<Expr>,
 }
 
 /// A constant. Numbers keep their spelling.
@@ -175,6 +199,11 @@ pub enum Clause {
     OrderBy(Vec<OrderSpec>),
     Count(VarId),
     Window(Box<WindowClause>),
+    /// A tuple for each group that a pipeline forms: its keys, and then its aggregates. The parser makes none.
+    Groups {
+        pipeline: usize,
+        variables: Vec<VarId>,
+    },
 }
 
 #[derive(Clone, Debug)]

@@ -221,7 +221,10 @@ impl Inference {
             ExprKind::MemberAggregate(aggregate) => aggregate.gives(),
             ExprKind::GroupKey(at) => self.group.0.get(*at).copied().unwrap_or(expr.gives),
             ExprKind::GroupAggregate(at) => self.group.1.get(*at).copied().unwrap_or(expr.gives),
-            ExprKind::Planned(_, inner) | ExprKind::Joined(_, inner) => inner.gives,
+            ExprKind::Convert(operand, kind) => operand.gives.converted(Some(kind)),
+            ExprKind::Joined(_, inner) => inner.gives,
+            ExprKind::Cached(cached) => cached.value.gives,
+            ExprKind::Source(_) | ExprKind::Planned(_) => expr.gives,
             _ => Type::ANY,
         }
     }
@@ -307,10 +310,11 @@ impl Inference {
                     tuples = tuples.or_fewer();
                 }
                 Clause::OrderBy(specs) => specs.iter_mut().for_each(|spec| _ = self.expr(&mut spec.expr, context)),
+                Clause::Groups { .. } => tuples = Type::ANY,
                 Clause::Count(variable) => self.bind(*variable, Type::one(INTEGER)),
                 Clause::GroupBy(keys) => {
                     for &variable in &bound {
-                        let own = self.variables[&variable];
+                        let own = self.variables.get(&variable).copied().unwrap_or(Type::ANY);
                         let key = Type { may_be_many: false, ..own.atomized() };
                         self.bind(variable, if keys.contains(&variable) { key } else { own.for_each(tuples) });
                     }

@@ -15,6 +15,7 @@ impl Clause {
             Clause::For { binding, at, .. } => [binding.variable].into_iter().chain(*at).collect(),
             Clause::Let { binding, .. } => vec![binding.variable],
             Clause::Count(variable) => vec![*variable],
+            Clause::Groups { variables, .. } => variables.clone(),
             Clause::Window(window) => {
                 let conditions = [&window.start].into_iter().chain(&window.end);
                 let own = conditions.flat_map(|own| [own.current, own.at, own.previous, own.next]).flatten();
@@ -75,6 +76,11 @@ impl Expr {
         if let ExprKind::Literal(Literal::Integer(digits)) = &self.kind { digits.parse().ok() } else { None }
     }
 
+    /// Itself, or what it keeps if it is cached.
+    pub fn uncached(&self) -> &Expr {
+        if let ExprKind::Cached(cached) = &self.kind { &cached.value } else { self }
+    }
+
     /// Whether it is a reference to this variable.
     pub fn is_variable(&self, wanted: VarId) -> bool {
         matches!(self.kind, ExprKind::Variable(own) if own == wanted)
@@ -103,10 +109,22 @@ impl Expr {
 
     /// Whether some value of its variables and focus may make it raise an error.
     pub fn can_fail(&self, dialect: Dialect) -> bool {
-        let has_truth = |own: &Expr| own.gives.kinds.within(NODE) || own.gives.is_one(BOOLEAN | TEXT | NUMBER);
+        use Function::{Contains, EndsWith, LowerCase, NormalizeSpace, Number, StartsWith, StringLength, UpperCase};
+        let has_truth = |own: &Expr| {
+            own.gives.kinds.within(NODE) || (!own.gives.may_be_many && own.gives.kinds.within(BOOLEAN | TEXT | NUMBER))
+        };
+        let is_text = |own: &Expr| !own.gives.may_be_many && own.gives.kinds.atomized().within(TEXT);
         let is_safe = match &self.kind {
             ExprKind::Literal(Literal::Integer(digits) | Literal::Decimal(digits)) => digits.len() < 1000,
             ExprKind::Literal(_) | ExprKind::Variable(_) | ExprKind::ContextItem | ExprKind::Sequence(_) => true,
+            ExprKind::Source(_) | ExprKind::Cached(_) => true,
+            ExprKind::Set(_, a, b) => (a.gives.kinds | b.gives.kinds).within(NODE),
+            ExprKind::Call(
+                Contains | StartsWith | EndsWith | UpperCase | LowerCase | StringLength | NormalizeSpace,
+                list,
+            ) => list.len() <= 2 && list.iter().all(is_text),
+            ExprKind::Call(Function::String | Number, list) => list.iter().all(|own| !own.gives.may_be_many),
+            ExprKind::Compare(CompareStyle::Value, _, a, b) => is_text(a) && is_text(b),
             ExprKind::Sign(_, _, operand) => operand.gives.is_one(NUMBER),
             ExprKind::Path(Path { start, steps }) => {
                 let is_safe = |step: &Step| matches!(step, Step::Axis(own) if own.predicates.iter().all(has_truth));

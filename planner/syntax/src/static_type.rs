@@ -140,6 +140,14 @@ impl Type {
         self.kinds.within(NODE) && (self.is_ordered || !self.may_be_many)
     }
 
+    /// Whether its atomized items are of one class, within which bytes can stand for values: equal bytes for equal
+    /// values, and in their order.
+    pub fn has_sort_keys(self) -> bool {
+        [TEXT, EXACT, INTEGER | DOUBLE, BOOLEAN, DATE, DATE_TIME, DURATION]
+            .iter()
+            .any(|&class| self.kinds.atomized().within(class))
+    }
+
     /// Whether it has only atomic values.
     pub fn is_atomic(self) -> bool {
         self.kinds.within(ATOM)

@@ -2,7 +2,7 @@
 
 use crate::{
     AggregateFunction, Clause, CompareStyle, ConstructedName, Constructor, Expr, ExprKind, ItemType, Quantified,
-    SequenceType, Start, Step, Switch, Typeswitch, Use, WindowClause,
+    SequenceType, Start, Step, Switch, Typeswitch, Use, VarId, WindowClause,
 };
 
 /// How an expression evaluates one of its operands.
@@ -47,6 +47,7 @@ macro_rules! operands {
             ExprKind::Literal(_)
             | ExprKind::Variable(_)
             | ExprKind::ContextItem
+            | ExprKind::Source(_)
             | ExprKind::GroupKey(_)
             | ExprKind::GroupAggregate(_) => {}
             ExprKind::Sequence(list) => list.into_iter().for_each(|own| $f(own, Role::once(Result))),
@@ -67,7 +68,15 @@ macro_rules! operands {
             }
             ExprKind::Sign(_, _, a) => $f(a, Role::once(Value)),
             ExprKind::InstanceOf(a, kind) | ExprKind::Treat(a, kind) => $f(a, Role::once(testing(kind))),
-            ExprKind::Planned(_, a) | ExprKind::Joined(_, a) => $f(a, Role::once(Result)),
+            ExprKind::Convert(a, SequenceType::Of(ItemType::Atomic(_), _)) => $f(a, Role::once(Value)),
+            ExprKind::Convert(a, SequenceType::Of(ItemType::Item, _)) | ExprKind::Joined(_, a) => $f(a, Role::once(Result)),
+            ExprKind::Convert(a, kind) => $f(a, Role::once(testing(kind))),
+            ExprKind::Cached(cached) => $f(&$($m)? cached.value, Role::once(Result)),
+            ExprKind::Planned(planned) => {
+                if let Some(key) = &$($m)? planned.lookup {
+                    $f(key, Role::once(Value));
+                }
+            }
             ExprKind::Cast(cast) => $f(&$($m)? cast.operand, Role::once(Value)),
             ExprKind::Path(path) => {
                 if let Start::Expr(start) = &$($m)? path.start {
@@ -98,6 +107,7 @@ macro_rules! operands {
                         Clause::Let { value, .. } => $f(value, Role::of(Bound, repeats)),
                         Clause::Where(condition) => $f(condition, Role::of(Truth, repeats)),
                         Clause::GroupBy(_) | Clause::Count(_) => {}
+                        Clause::Groups { .. } => repeats = true,
                         Clause::OrderBy(specs) => {
                             specs.into_iter().for_each(|spec| $f(&$($m)? spec.expr, Role::of(Value, repeats)))
                         }
@@ -199,6 +209,33 @@ impl Expr {
                 f(child);
             }
         });
+    }
+
+    /// Calls `f` on each variable that the expression itself binds or names.
+    pub fn for_each_variable_mut(&mut self, f: &mut dyn FnMut(&mut VarId)) {
+        let of_clause = |clause: &mut Clause, f: &mut dyn FnMut(&mut VarId)| match clause {
+            Clause::For { binding, at, .. } => [&mut binding.variable].into_iter().chain(at).for_each(f),
+            Clause::Let { binding, .. } => f(&mut binding.variable),
+            Clause::GroupBy(variables) | Clause::Groups { variables, .. } => variables.iter_mut().for_each(f),
+            Clause::Count(variable) => f(variable),
+            Clause::Window(window) => {
+                for own in [&mut window.start].into_iter().chain(&mut window.end) {
+                    [&mut own.current, &mut own.at, &mut own.previous, &mut own.next]
+                        .into_iter()
+                        .flatten()
+                        .for_each(&mut *f);
+                }
+                f(&mut window.binding.variable);
+            }
+            Clause::Where(_) | Clause::OrderBy(_) => {}
+        };
+        match &mut self.kind {
+            ExprKind::Variable(variable) => f(variable),
+            ExprKind::Flwor(clauses, _) => clauses.iter_mut().for_each(|clause| of_clause(clause, f)),
+            ExprKind::Quantified(some) => some.bindings.iter_mut().for_each(|(binding, _)| f(&mut binding.variable)),
+            ExprKind::Typeswitch(switch) => switch.cases.iter_mut().flat_map(|case| &mut case.variable).for_each(f),
+            _ => {}
+        }
     }
 
     /// The first of it and all within it that passes `test`.

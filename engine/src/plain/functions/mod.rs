@@ -45,8 +45,7 @@ impl Evaluator<'_> {
             F::Round => |call| numeric::round(call, Rounding::HalfUp),
             F::RoundHalfToEven => |call| numeric::round(call, Rounding::HalfEven),
             F::Number => numeric::number,
-            F::Sum | F::Avg => numeric::total,
-            F::Min | F::Max => numeric::extreme,
+            F::Sum | F::Avg | F::Min | F::Max => numeric::aggregate,
             F::String => strings::string,
             F::Concat => strings::concat,
             F::StringJoin => strings::string_join,
@@ -62,7 +61,7 @@ impl Evaluator<'_> {
             F::Matches => patterns::matches,
             F::Replace => patterns::replace,
             F::Tokenize => patterns::tokenize,
-            F::Count => |call| match call.evaluator.count_below(&call.arguments[0], call.focus)? {
+            F::Count => |call| match call.evaluator.count_unlisted(&call.arguments[0], call.focus)? {
                 Some(count) => Ok(Atom::count(count).into()),
                 None => Ok(Atom::count(call.node_set(0)?.len()).into()),
             },

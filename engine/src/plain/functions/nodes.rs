@@ -15,7 +15,7 @@ use crate::plain::evaluator::Focus;
 use crate::plain::namespaces::{XML, is_ncname, split_name};
 use crate::plain::node::{NodeRef, Trees};
 use crate::plain::path::{require_nodes, sort_nodes};
-use crate::plain::{Item, Sequence, fail, quoted};
+use crate::plain::{Evaluator, Item, Sequence, fail, quoted};
 
 pub(super) fn name(call: &mut Call<'_, '_>) -> Result<Sequence> {
     let node = call.node(0)?;
@@ -110,7 +110,7 @@ pub(super) fn path(call: &mut Call<'_, '_>) -> Result<Sequence> {
     let Some(mut node) = call.node(0)? else { return Ok(Sequence::EMPTY) };
     let mut steps = Vec::new();
     while let Some(parent) = trees.parent(&node)? {
-        steps.push(step_to(trees, &node)?);
+        steps.push(step_to(call.evaluator, &node)?);
         node = parent;
     }
     steps.push(match trees.view(&node).kind() {
@@ -122,14 +122,14 @@ pub(super) fn path(call: &mut Call<'_, '_>) -> Result<Sequence> {
     text_result(steps.join("/"))
 }
 
-fn step_to(trees: Trees<'_>, node: &NodeRef) -> Result<String> {
+fn step_to(evaluator: &mut Evaluator<'_>, node: &NodeRef) -> Result<String> {
+    let trees = evaluator.trees;
     let (kind, name) = (trees.view(node).kind(), trees.view(node).name());
-    let mut position = 1;
-    trees.walk(node, Axis::PrecedingSibling, &mut |sibling| {
-        position += usize::from(trees.view(&sibling).kind() == kind && trees.view(&sibling).name().same(name));
-        Ok(true)
-    })?;
     let (uri, local) = (name.uri, name.local);
+    let test = || format!("{kind:?} Q{{{uri}}}{local}");
+    let position = 1 + evaluator.count_siblings((node, Axis::PrecedingSibling), &test, &|own| {
+        Ok(own.kind() == kind && own.name().same(name))
+    })?;
     Ok(match kind {
         NodeKind::Element | NodeKind::Document => format!("Q{{{uri}}}{local}[{position}]"),
         NodeKind::Attribute if uri.is_empty() => format!("@{local}"),
@@ -173,10 +173,7 @@ pub(super) fn open(call: &mut Call<'_, '_>) -> Result<Sequence> {
     match (call.function, documents) {
         (Function::DocAvailable, documents) => Ok(matches!(documents, Some(Ok(found)) if found.len() == 1).into()),
         (Function::Doc, None) => Ok(Sequence::EMPTY),
-        (Function::Doc, Some(Ok(found))) if found.len() != 1 => {
-            let name = quoted(&uri.unwrap_or_default());
-            fail("FODC0002", format!("{name} holds {} documents; collection() takes any number", found.len()))
-        }
+        (Function::Doc, Some(Ok(_))) => call.evaluator.environment.document(&uri.unwrap_or_default()),
         (_, Some(documents)) => documents,
         (_, None) if call.evaluator.trees.input.is_none() => fail("FODC0002", "collection() is the input; name one"),
         (_, None) => call.evaluator.context(&Focus::Collection),

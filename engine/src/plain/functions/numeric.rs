@@ -1,17 +1,14 @@
 //! Functions on numbers, and the aggregates of plain XQuery.
 
-use std::cmp::Ordering;
-
 use twigdex_base::Result;
 use twigdex_base::value::{Decimal, Rounding, trim};
-use twigdex_syntax::{ArithmeticOp, AtomicType, Function};
+use twigdex_syntax::{AtomicType, Function};
 
 use super::Call;
-use crate::plain::arithmetic::calculate;
-use crate::plain::atom::{Atom, Promoted};
-use crate::plain::cast::{cast_atom, parse_float};
-use crate::plain::compare::try_order;
-use crate::plain::{Item, Sequence, fail};
+use crate::plain::accumulator::Accumulator;
+use crate::plain::atom::Atom;
+use crate::plain::cast::parse_float;
+use crate::plain::{Item, Sequence};
 
 pub(super) fn abs(call: &mut Call<'_, '_>) -> Result<Sequence> {
     let size = |atom| match atom {
@@ -67,47 +64,16 @@ pub(super) fn number(call: &mut Call<'_, '_>) -> Result<Sequence> {
     Ok(Atom::Double(number.unwrap_or(f64::NAN)).into())
 }
 
-/// `sum` and `avg`, which add from left to right.
-pub(super) fn total(call: &mut Call<'_, '_>) -> Result<Sequence> {
-    let (mut sum, mut count): (Option<Atom>, usize) = (None, 0);
-    for item in call.node_set(0)? {
-        let Some(atom) = call.evaluator.numeric_operand(item)? else { continue };
-        let is_addable = atom.is_number() || matches!(atom, Atom::Duration(_));
-        if !is_addable || sum.as_ref().is_some_and(|sum| sum.is_number() != atom.is_number()) {
-            let name = call.function.name();
-            return fail("FORG0006", format!("{name}() takes all numbers or all durations, not {}", atom.describe()));
-        }
-        sum = Some(sum.map_or(Ok(atom.clone()), |sum| calculate(ArithmeticOp::Add, &sum, &atom))?);
-        count += 1;
+/// `sum`, `avg`, `min` and `max`.
+pub(super) fn aggregate(call: &mut Call<'_, '_>) -> Result<Sequence> {
+    let (is_extreme, mut total) = (matches!(call.function, Function::Min | Function::Max), Accumulator::default());
+    let items = if is_extreme { call.collation(1).and_then(|()| call.sequence(0)) } else { call.node_set(0) }?;
+    for item in items {
+        call.evaluator.work += 1;
+        call.evaluator.numeric_operand(item)?.map_or(Ok(()), |atom| total.add(call.function, atom))?;
     }
-    match (sum, call.function) {
-        (Some(sum), Function::Sum) => Ok(sum.into()),
-        (Some(sum), _) => calculate(ArithmeticOp::Divide, &sum, &Atom::count(count)).map(Sequence::from),
-        (None, Function::Sum) if call.has(1) => Ok(call.atom(1, AtomicType::AnyAtomic)?.into()),
-        (None, Function::Sum) => Ok(Atom::count(0).into()),
-        (None, _) => Ok(Sequence::EMPTY),
+    match call.function {
+        Function::Sum if total.is_empty() && call.has(1) => Ok(call.atom(1, AtomicType::AnyAtomic)?.into()),
+        function => total.finish(function),
     }
-}
-
-/// `min` and `max`, whose result has the type that all the values promote to.
-pub(super) fn extreme(call: &mut Call<'_, '_>) -> Result<Sequence> {
-    call.collation(1)?;
-    let better = if call.function == Function::Min { Ordering::Less } else { Ordering::Greater };
-    let mut best: Option<Atom> = None;
-    for item in call.sequence(0)? {
-        let Some(atom) = call.evaluator.numeric_operand(item)? else { continue };
-        let known = best.unwrap_or_else(|| atom.clone());
-        let Some(order) = try_order(&atom, &known) else {
-            let name = call.function.name();
-            return fail("FORG0006", format!("{name}() cannot compare {} with {}", atom.describe(), known.describe()));
-        };
-        let common = match (atom.promote(&known), &atom, &known) {
-            (Some(Promoted::Doubles(..)), ..) => AtomicType::Double,
-            (Some(Promoted::Floats(..)), ..) => AtomicType::Float,
-            (_, Atom::String(_), _) | (_, _, Atom::String(_)) => AtomicType::String,
-            _ => AtomicType::AnyAtomic,
-        };
-        best = Some(cast_atom(if order == Some(better) || atom.is_nan() { atom } else { known }, common, &Vec::new())?);
-    }
-    Ok(best.into())
 }

@@ -71,11 +71,6 @@ pub(super) fn cardinality(call: &mut Call<'_, '_>) -> Result<Sequence> {
 
 /// In order of first appearance.
 pub(super) fn distinct_values(call: &mut Call<'_, '_>) -> Result<Sequence> {
-    if let (Some(shortcuts), [argument]) = (call.evaluator.shortcuts, call.arguments)
-        && let Some(values) = shortcuts.distinct_values(argument)?
-    {
-        return Ok(values);
-    }
     let items = call.sequence(0)?;
     call.collation(1)?;
     if items.is_range() {
