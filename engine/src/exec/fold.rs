@@ -90,6 +90,8 @@ pub(crate) struct Folder<'a> {
     fold: &'a Fold,
     dictionaries: Vec<Dictionary>,
     groups: usize,
+    members: u64,
+
     /// For each group, the number of each key, where there are several.
     keys: Vec<u32>,
     /// For each group, one for each aggregate.
@@ -107,7 +109,7 @@ pub(crate) enum Outcome {
 impl<'a> Folder<'a> {
     pub(crate) fn new(fold: &'a Fold) -> Folder<'a> {
         let dictionaries = fold.keys.iter().map(|_| Dictionary::default()).collect();
-        let mut folder = Folder { fold, dictionaries, groups: 0, keys: Vec::new(), states: Vec::new() };
+        let mut folder = Folder { fold, dictionaries, groups: 0, members: 0, keys: Vec::new(), states: Vec::new() };
         if fold.keys.is_empty() {
             folder.open(0);
         }
@@ -134,6 +136,7 @@ impl<'a> Folder<'a> {
         let members = keys.first().map_or_else(|| addends[0].of.len(), |keys| keys.places.of.len());
         let mut known: Vec<Vec<u32>> = keys.iter().map(|keys| vec![UNSEEN; keys.bytes.len()]).collect();
         let mut groups = vec![0];
+        self.members += members as u64;
         for member in (0..members).map(|place| order.as_ref().map_or(place, |order| order[place] as usize)) {
             if !keys.is_empty() {
                 self.find(&keys, member, &mut known, &mut groups);
@@ -175,12 +178,17 @@ impl<'a> Folder<'a> {
         groups.push(group);
     }
 
+    /// How many members have been put into groups.
+    pub(crate) fn members(&self) -> u64 {
+        self.members
+    }
+
     pub(crate) fn groups(&self) -> usize {
         self.groups
     }
 
     pub(crate) fn finish(self) -> Result<Outcome> {
-        let Folder { fold, mut dictionaries, groups, keys, states } = self;
+        let Folder { fold, mut dictionaries, groups, keys, states, .. } = self;
         let mut values =
             states.into_iter().zip(fold.aggregates.iter().cycle()).map(|(own, aggregate)| own.finish(aggregate));
         Ok(match fold.form {

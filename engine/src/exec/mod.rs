@@ -218,7 +218,7 @@ impl<'a> Run<'a> {
 
     pub(crate) fn finish(&self, pipeline: usize, folder: Folder<'_>) -> Result<Outcome> {
         if let Some(choice) = self.plan.pipelines[pipeline].fold.as_ref().and_then(|fold| fold.choice.as_ref()) {
-            self.count(choice.id, folder.groups(), folder.groups() as u64);
+            self.count(choice.id, folder.groups(), folder.members());
         }
         folder.finish()
     }

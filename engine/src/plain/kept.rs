@@ -1,5 +1,5 @@
 //! Values that are kept while what they were made from stays the same: invariants of loops, the tables of joins, and
-//! the lists of a wide parent's children.
+//! lists of the many nodes below one.
 
 use std::any::Any;
 use std::sync::Arc;
@@ -17,8 +17,8 @@ use super::sequence::Sequence;
 pub(crate) enum Purpose {
     Invariant(usize),
     Join(usize),
-    /// With a hash of the test that they pass.
-    Children(u64),
+    /// The children or descendants of a node, with a hash of the test that they pass.
+    Below(u64),
 }
 
 #[derive(Clone)]

@@ -5,6 +5,7 @@
 //! short cuts, in `descend` and `direct`, are off under `--force plain`.
 
 mod accumulator;
+mod across;
 mod arithmetic;
 mod atom;
 mod axes;
@@ -32,7 +33,7 @@ mod path;
 mod regex;
 mod sequence;
 mod serialize;
-mod siblings;
+
 mod sort_key;
 mod subquery;
 

@@ -123,7 +123,7 @@ impl Evaluator<'_> {
         Ok(current)
     }
 
-    /// The size of `$node//name`, or of a step to siblings, where it can be told without listing the nodes.
+    /// The size of `$node//name`, or of a step across, where it can be told without listing the nodes.
     pub(super) fn count_unlisted(&mut self, expr: &Expr, focus: &Focus<'_>) -> Result<Option<usize>> {
         let (ExprKind::Path(path), false) = (&expr.kind, self.trees.is_reference) else { return Ok(None) };
         let walk = match path.steps.as_slice() {
@@ -132,7 +132,12 @@ impl Evaluator<'_> {
             _ => None,
         };
         let Some(Walk {
-            axis: axis @ (Axis::Descendant | Axis::PrecedingSibling | Axis::FollowingSibling),
+            axis:
+                axis @ (Axis::Descendant
+                | Axis::PrecedingSibling
+                | Axis::FollowingSibling
+                | Axis::Preceding
+                | Axis::Following),
             test,
             during: [],
             after: [],
@@ -153,7 +158,7 @@ impl Evaluator<'_> {
                 Ok(Some(self.trees.forest(from).count_descendants(from.node, &|own| descend::passes(name, own))?))
             }
             (Axis::Descendant, _) => Ok(None),
-            _ => self.count_siblings((node, axis), &|| format!("{test:?}"), &|own| own.passes(test)).map(Some),
+            _ => self.count_across((node, axis), &|| format!("{test:?}"), &|own| own.passes(test)).map(Some),
         }
     }
 

@@ -1,7 +1,7 @@
 //! Makes paths of `for` and `where`: `push-where`, the merging of nested loops, and `path ! expression`.
 
 use twigdex_labeling::Axis;
-use twigdex_syntax::{Clause, Expr, ExprKind, NodeTest, Path, Start, VarId, kinds};
+use twigdex_syntax::{Clause, Expr, ExprKind, NodeTest, Path, Start, Step, VarId, kinds};
 
 use super::normaliser::Normaliser;
 use crate::strategy::Strategy;
@@ -23,6 +23,21 @@ impl Normaliser<'_> {
         {
             clauses.append(inner);
             **result = take(own);
+        }
+        if let ExprKind::If(condition, yes, no) = &mut result.kind
+            && matches!(&no.kind, ExprKind::Sequence(none) if none.is_empty())
+            && !clauses.iter().any(gathers)
+            && clauses.iter().any(|clause| matches!(clause, Clause::For { .. }))
+        {
+            clauses.push(Clause::Where(take(condition)));
+            (**result, self.has_changed) = (take(yes), true);
+        }
+        for clause in clauses.iter_mut().filter(|_| self.allows(Strategy::Inline)) {
+            if let Some((own, item)) = simple_for(clause)
+                .filter(|(_, source)| matches!(source.kind, ExprKind::Variable(_)) && source.gives.is_one(kinds::ITEM))
+            {
+                *clause = terms::let_clause(own, item.clone());
+            }
         }
         if self.allows(Strategy::PushWhere) {
             self.push_wheres(clauses);
@@ -94,7 +109,7 @@ impl Normaliser<'_> {
         if !before[place + 1..].iter().all(may_pass)
             || !source.gives.kinds.within(kinds::NODE)
             || condition.uses_focus()
-            || !self.depends_only_on(condition, &[own])
+            || !(self.depends_only_on(condition, &[own]) || goes_across(source))
         {
             return None;
         }
@@ -149,4 +164,11 @@ impl Normaliser<'_> {
         clauses.splice(at - 1..=at, merged);
         self.has_changed = true;
     }
+}
+
+/// Whether it is one step to the nodes before or after another, which becomes a join only with its predicates.
+fn goes_across(source: &Expr) -> bool {
+    use Axis::{Following, FollowingSibling, Preceding, PrecedingSibling};
+    let ExprKind::Path(Path { steps, .. }) = &source.kind else { return false };
+    matches!(steps.as_slice(), [Step::Axis(only)] if matches!(only.axis, Following | FollowingSibling | Preceding | PrecedingSibling))
 }

@@ -2,8 +2,8 @@
 
 use twigdex_labeling::Axis;
 use twigdex_syntax::{
-    AggregateFunction, ArithmeticOp, Dialect, Expr, ExprKind, Function, ItemType, Literal, Path, Quantified,
-    SequenceType, Start, Step, Type, Use, kinds,
+    AggregateFunction, ArithmeticOp, CompareStyle, Dialect, Expr, ExprKind, Function, ItemType, Literal, Path,
+    Quantified, SequenceType, Start, Step, Type, Use, kinds,
 };
 
 use super::normaliser::Normaliser;
@@ -122,7 +122,21 @@ impl Normaliser<'_> {
             ExprKind::MemberAggregate(own) if own.function == AggregateFunction::Count && !own.distinct => {
                 like(ExprKind::Call(Function::Count, vec![own.argument.take_if(|_| dialect != Dialect::XPath1)?]))
             }
-            ExprKind::Quantified(quantified) => self.as_test_of_path(quantified),
+            ExprKind::Compare(CompareStyle::General | CompareStyle::Value | CompareStyle::Member, op, a, b) => {
+                // Small enough to be the same as doubles.
+                let (a, b) = (u32::try_from(a.as_count()?).ok()?, u32::try_from(b.as_count()?).ok()?);
+                let function = if op.holds(Some(a.cmp(&b))) { Function::True } else { Function::False };
+                Some(Expr { kind: ExprKind::Call(function, Vec::new()), span, gives: Type::one(kinds::BOOLEAN) })
+            }
+            ExprKind::Flwor(clauses, result) => {
+                let [only] = clauses.as_slice() else { return None };
+                terms::simple_for(only).filter(|(own, _)| result.is_variable(*own)).map(|(_, source)| source.clone())
+            }
+            ExprKind::Call(Function::Not, arguments) => match &mut arguments[0].kind {
+                ExprKind::Call(Function::Not, inner) => inner.pop().map(|own| terms::test(Function::Boolean, own)),
+                _ => None,
+            },
+            ExprKind::Quantified(quantified) => as_comparison(quantified).or_else(|| self.as_test_of_path(quantified)),
             ExprKind::Arithmetic(_, op, a, b) if dialect != Dialect::XPath1 => {
                 let (a, b) = (a.as_count()?, b.as_count()?);
                 let folded = match op {
@@ -177,6 +191,23 @@ impl Normaliser<'_> {
             },
         )
     }
+}
+
+/// `some $x in A satisfies $x = B` is `A = B`.
+fn as_comparison(Quantified { every, bindings, satisfies }: &Quantified) -> Option<Expr> {
+    let ExprKind::Compare(style @ (CompareStyle::General | CompareStyle::Member), op, a, b) = &satisfies.kind else {
+        return None;
+    };
+    let ([(binding, source)], false) = (bindings.as_slice(), *every) else { return None };
+    let (op, item, other) = if a.is_variable(binding.variable) { (*op, a, b) } else { (op.flipped(), b, a) };
+    // Without an item, the quantifier does not evaluate the other side.
+    let is_simple = matches!(other.kind, ExprKind::Variable(_) | ExprKind::Literal(_) | ExprKind::Path(_));
+    (binding.declared.is_none()
+        && is_simple
+        && item.is_variable(binding.variable)
+        && !terms::mentions(other, binding.variable)
+        && !other.can_fail(Dialect::Strict))
+    .then(|| Expr { kind: ExprKind::Compare(*style, op, Box::new(source.clone()), other.clone()), ..*satisfies })
 }
 
 /// One path for a path that starts with a path, or has one as a step.

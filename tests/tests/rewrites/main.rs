@@ -34,8 +34,9 @@ struct Joins {
 
 fn joins(query: &str, options: &Options, input: Input) -> Joins {
     fn gather(operator: &Operator, found: &mut Joins) {
-        if let Some(strategy) =
-            operator.strategy.filter(|strategy| JOINS.contains(strategy) || *strategy == "group-hash")
+        if let Some(strategy) = operator
+            .strategy
+            .filter(|strategy| JOINS.contains(strategy) || (*strategy, operator.operator) == ("group-hash", "group"))
         {
             found.operators.push(operator.operator);
             found.strategies.push(strategy);
@@ -45,7 +46,7 @@ fn joins(query: &str, options: &Options, input: Input) -> Joins {
     }
     let explanation = Query::new(query, options).unwrap().analyze([input]).unwrap();
     let mut found = Joins { rewrites: explanation.rewrites, operators: Vec::new(), strategies: Vec::new(), work: 0 };
-    found.rewrites.retain(|rewrite| !["fuse-descendant", "push-where"].contains(rewrite));
+    found.rewrites.retain(|rewrite| !["fuse-descendant", "push-where", "inline", "lift-invariant"].contains(rewrite));
     gather(&explanation.plan, &mut found);
     found
 }

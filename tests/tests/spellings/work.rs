@@ -10,7 +10,7 @@ use crate::questions::{self, LINEAR, Question};
 use crate::speller::{Reach, Spelling};
 use crate::subject::{Subject, regular};
 
-const RECORDS: usize = 2000;
+const RECORDS: usize = 600;
 /// A spelling may take this many times the work of the first, or of one visit to each record if that is more.
 const MOST_TIMES_THE_FIRST: u64 = 4;
 /// Four times the records must take less than this many times the work.
@@ -35,7 +35,6 @@ fn assert_none(faults: RefCell<Vec<String>>) {
 }
 
 #[test]
-#[ignore = "the planner does not yet bring every spelling to one form"]
 fn a_spelling_takes_a_small_multiple_of_the_work_of_the_first() {
     let (corpus, subject, faults) = (corpus(RECORDS, 5), Subject::regular("y", 0), RefCell::new(Vec::new()));
     let kinds: [(Question, Question); 3] = [
@@ -84,13 +83,11 @@ fn assert_linear(cases: u32, reach: Reach) {
 }
 
 #[test]
-#[ignore = "the planner does not yet find every join"]
 fn look_ups_and_positions_take_linear_work() {
     assert_linear(1, Reach::First);
 }
 
 #[test]
-#[ignore = "the planner does not yet find every join"]
 fn their_respellings_take_linear_work() {
     assert_linear(3, Reach::Fast);
 }

@@ -127,9 +127,8 @@ fn step_to(evaluator: &mut Evaluator<'_>, node: &NodeRef) -> Result<String> {
     let (kind, name) = (trees.view(node).kind(), trees.view(node).name());
     let (uri, local) = (name.uri, name.local);
     let test = || format!("{kind:?} Q{{{uri}}}{local}");
-    let position = 1 + evaluator.count_siblings((node, Axis::PrecedingSibling), &test, &|own| {
-        Ok(own.kind() == kind && own.name().same(name))
-    })?;
+    let position = 1 + evaluator
+        .count_across((node, Axis::PrecedingSibling), &test, &|own| Ok(own.kind() == kind && own.name().same(name)))?;
     Ok(match kind {
         NodeKind::Element | NodeKind::Document => format!("Q{{{uri}}}{local}[{position}]"),
         NodeKind::Attribute if uri.is_empty() => format!("@{local}"),
