@@ -23,10 +23,12 @@ mod arrow;
 mod exec;
 mod group;
 mod join;
+mod options;
 mod plain;
 mod plain_group;
 mod rows;
 mod run;
+mod session;
 
 pub mod check;
 #[doc(hidden)]
@@ -37,6 +39,8 @@ pub mod view;
 pub mod wrap;
 
 pub use api::*;
+pub use options::Options;
+pub use session::Actual;
 #[doc(hidden)]
 pub use twigdex_base::Thresholds;
 pub use twigdex_base::{Decimal, Error, ErrorKind, Item, Progress, Record, Result, Schema, Sink, Value};

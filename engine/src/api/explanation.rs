@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use twigdex_planner::explain::{Outline, rewrites};
 
-use crate::run::{Counters, Session};
+use crate::session::{Actual, Counters, Session};
 
 /// How a query runs, and why.
 #[derive(Clone, Debug)]
@@ -50,18 +50,6 @@ pub struct Alternative {
     pub strategy: &'static str,
     /// Its cost, or why it declined.
     pub cost: Result<f64, String>,
-}
-
-/// What one operator did.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Actual {
-    /// The size of its result.
-    pub rows: u64,
-    /// The nodes and index entries that its strategy touched.
-    pub work: u64,
-    /// Its time, added up over the threads of a scan.
-    pub time: Duration,
 }
 
 /// What a whole run took.

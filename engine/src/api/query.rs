@@ -11,7 +11,8 @@ use twigdex_scan::{Input, Inputs};
 use twigdex_syntax::{Body, Module, StaticContext};
 
 use super::answer::{Collector, Discard};
-use crate::run::{Session, logical_plan, path_of};
+use crate::run::{logical_plan, path_of};
+use crate::session::Session;
 use crate::wrap::{Extraction, Wrapper};
 use crate::{Answer, Explanation, Options, Report};
 
@@ -150,6 +151,6 @@ impl Query {
         logical: &LogicalPlan,
         work: impl FnOnce(&Session<'_>) -> Result<T>,
     ) -> Result<T> {
-        self.options.settings.own_limits.with_stack(|| Session::with(self, logical, work))
+        self.options.settings.own_limits.with_stack(|| Session::with(&self.options, logical, work))
     }
 }

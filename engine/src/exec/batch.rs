@@ -10,11 +10,12 @@ use twigdex_planner::physical::{Operand, OperandSource};
 use twigdex_store::Segment;
 use twigdex_syntax::Expr;
 
+use super::Run;
+use super::coded::Known;
 use super::column::{Column, Values};
 use super::field::FieldReader;
-use super::kernel::Known;
+use super::run::EVALUATED;
 use super::set::{NodeSet, Strand, rows_in_path_order};
-use super::{EVALUATED, Run};
 use crate::plain::{Evaluator, Item};
 
 /// The most entries that the fields of one batch may have, where many members share an anchor with many nodes.
@@ -75,7 +76,7 @@ impl<'a> Batch<'a> {
 
     /// Whether some element of its segment has `xsi:nil`.
     pub(crate) fn may_have_nil(&self) -> Result<bool> {
-        Ok(self.items.is_empty() && self.field(&super::filter::ITSELF)?.may_find_nil())
+        Ok(self.items.is_empty() && self.field(&super::field::ITSELF)?.may_find_nil())
     }
 
     /// The values of an operand.

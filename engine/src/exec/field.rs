@@ -13,11 +13,11 @@ use twigdex_labeling::NodeKind;
 use twigdex_planner::logical::Field;
 use twigdex_store::{Node, PathId, Segment};
 
-use super::Run;
 use super::column::{Column, Values};
 use super::lists::bounds_below;
 use super::navigate::walk_all;
 use super::paths::{Matcher, places_above, spans_below};
+use super::run::Run;
 use super::set::{NodeSet, Part, Picks, Strand};
 use crate::plain::{Item, is_nil_name};
 
@@ -322,3 +322,6 @@ impl Coder<'_, '_> {
         Ok(())
     }
 }
+
+/// The node itself.
+pub(super) static ITSELF: Field = Field { up: Vec::new(), down: Vec::new() };

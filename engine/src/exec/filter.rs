@@ -6,15 +6,13 @@ use twigdex_planner::physical::{FilterPlan, StepPlan, TestMethod, TestPlan};
 use twigdex_syntax::{CompareStyle, Expr, ExprKind};
 
 use super::batch::Batch;
+use super::coded::Known;
 use super::compare::Quick;
-use super::kernel::Known;
+use super::field::ITSELF;
 use super::lists::SetOp;
+use super::run::{EVALUATED, Run};
 use super::set::{NodeSet, Part, Picks, Strand};
-use super::{EVALUATED, Run};
 use crate::plain::{Evaluator, Item, truth};
-
-/// The node itself.
-pub(super) static ITSELF: Field = Field { up: Vec::new(), down: Vec::new() };
 
 impl Run<'_> {
     pub(super) fn filters(&self, set: NodeSet, plans: &[FilterPlan]) -> Result<NodeSet> {

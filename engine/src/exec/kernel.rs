@@ -1,10 +1,8 @@
 //! Evaluates an expression for a batch of members: once for each distinct combination of the values that it reads.
 
 use hashbrown::HashMap;
-use parking_lot::Mutex;
 use twigdex_base::Result;
 use twigdex_base::sorted::codec::{put_bytes, put_count};
-use twigdex_base::texts::Texts;
 use twigdex_base::value::trim;
 use twigdex_labeling::NodeKind;
 use twigdex_planner::logical::{Field, Kernel, Reading};
@@ -12,8 +10,10 @@ use twigdex_planner::physical::OperatorId;
 use twigdex_syntax::NodeTest;
 
 use super::batch::Batch;
+use super::coded::{Coded, Known};
 use super::column::{Column, Datum};
-use crate::plain::{Atom, Evaluator, Item, Sequence};
+use crate::plain::{Atom, Evaluator, Sequence};
+use crate::session::Memo;
 
 /// A memo keeps at most this many results, for inputs of at most this many bytes.
 const MOST_RESULTS: usize = 1 << 15;
@@ -21,33 +21,6 @@ const LONGEST_INPUT: usize = 100;
 const UNSEEN: u32 = u32::MAX;
 /// Marks a combination whose members the interpreter must take one by one.
 const UNSETTLED: u32 = u32::MAX - 1;
-
-/// What is known of some members' value, from the cheapest form to the dearest.
-pub(crate) enum Known<'k> {
-    /// It is the one untyped text behind this code.
-    Code(&'k Column<'k>, u32),
-    /// The kernel gave this. An error or a warning that comes of it sends each such member to the next form.
-    Value(Sequence),
-    /// Only the member itself is known. The caller must make something of this form.
-    Member(Item),
-}
-
-/// A value for each member, as a place in a list that has each about once.
-pub(crate) struct Coded<T> {
-    pub(crate) of: Vec<u32>,
-    pub(crate) values: Vec<T>,
-}
-
-/// A kernel's results for the inputs that earlier batches had, since codes mean nothing beyond their segment.
-#[derive(Default)]
-struct Memo {
-    inputs: Texts,
-    results: Vec<Option<Sequence>>,
-}
-
-/// The memos that no thread is using, by operator.
-#[derive(Default)]
-pub(crate) struct Memos(Mutex<HashMap<usize, Vec<Memo>>>);
 
 /// One input of a kernel, for each member of a batch.
 enum Input<'a> {
@@ -230,7 +203,7 @@ impl<'a> Batch<'a> {
                 Input::Values(self.field(field)?.leaves(strands)?, true, false)
             }
             Reading::Name(with_prefix)
-                if gives_only(&super::filter::ITSELF, &[NodeKind::Element, NodeKind::Attribute]) =>
+                if gives_only(&super::field::ITSELF, &[NodeKind::Element, NodeKind::Attribute]) =>
             {
                 let names = strands.iter().map(|strand| summary.name(summary.path(strand.path).name));
                 let of =

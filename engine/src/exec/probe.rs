@@ -8,11 +8,12 @@ use twigdex_base::Result;
 use twigdex_planner::logical::{Asks, Field, Probe};
 use twigdex_syntax::{Expr, Function};
 
+use super::Run;
 use super::batch::Batch;
 use super::column::{Column, Datum};
 use super::compare::Quick;
+use super::run::EVALUATED;
 use super::set::Part;
-use super::{EVALUATED, Run};
 
 impl Run<'_> {
     pub(super) fn probe(&self, parts: &[Part], probe: &Probe, written: &Expr) -> Result<(Vec<Part>, u64)> {

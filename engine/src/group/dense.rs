@@ -1,6 +1,6 @@
 //! `group-dense`: a group is found in an array, at the place that its parent's and values' numbers spell.
 
-use super::finder::Tuples;
+use super::tuples::Tuples;
 
 /// The array has at most two to this power of cells.
 const MOST_BITS: u32 = 22;

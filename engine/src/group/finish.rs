@@ -14,7 +14,7 @@ use super::payload::Cell;
 use super::shape::{LevelShape, SLOT, Shape};
 use super::table::Admitted;
 use crate::plain::Evaluator;
-use crate::run::Counters;
+use crate::session::Counters;
 
 pub(super) struct Finisher<'a> {
     pub(super) entries: Merger,

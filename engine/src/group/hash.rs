@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::finder::Tuples;
+use super::tuples::Tuples;
 
 /// A table with no more entries stays in the cache.
 const CACHED: usize = 1 << 13;

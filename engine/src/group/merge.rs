@@ -10,10 +10,10 @@ use twigdex_scan::structures;
 use twigdex_scan::structures::NO_LEAF;
 use twigdex_value::RoaringBitmap;
 
-use super::finder::Tuples;
 use super::keys::KeyValues;
 use super::operands::Operands;
-use super::table::Pairs;
+use super::pairs::Pairs;
+use super::tuples::Tuples;
 
 /// Each time that a member joins a group: the member, the tuple, and how many lists it took to find them all.
 pub(super) struct Merged {

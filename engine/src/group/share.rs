@@ -8,7 +8,7 @@ use twigdex_syntax::Level;
 use super::Grouping;
 use super::finish::Placed;
 use super::shape::{SLOT, Shape};
-use crate::run::Session;
+use crate::session::Session;
 
 /// What the unfinished blocks of all buckets may take together, and the least that one may.
 const ALL_BLOCKS: usize = 64 << 20;
@@ -33,9 +33,8 @@ impl<'a> Grouping<'a> {
     pub(crate) fn export(self, buckets: u32, take: &mut dyn FnMut(u32, Vec<u8>) -> Result<()>) -> Result<()> {
         let is_window: Vec<bool> = self.query.keys.iter().map(|key| key.window.is_some()).collect();
         let buckets = if is_window.contains(&false) { buckets } else { 1 };
-        let Session { query, budget, .. } = self.session;
-        let full =
-            (ALL_BLOCKS / buckets as usize).max(SMALLEST_BLOCK).min(query.options.settings.thresholds.block_bytes);
+        let Session { options, budget, .. } = self.session;
+        let full = (ALL_BLOCKS / buckets as usize).max(SMALLEST_BLOCK).min(options.settings.thresholds.block_bytes);
         let (top, empty) = ((self.shapes.windows.len() as u32).to_be_bytes(), || RunWriter::new(budget, usize::MAX));
         let (mut entries, mut blocks) = (self.merged()?, Vec::from_iter((0..buckets).map(|_| empty())));
         while let Some((entry, payload)) = entries.current() {

@@ -1,7 +1,7 @@
 //! `group-sort`: nothing is looked up. Each member starts a group of its own, and the one sort that turns a partial
 //! state into a run brings equal keys together on every level. It wins where keys hardly repeat.
 
-use super::finder::Tuples;
+use super::tuples::Tuples;
 
 pub(super) fn find(wanted: &Tuples, groups: &mut Tuples) -> Vec<u32> {
     let first = groups.len() as u32;

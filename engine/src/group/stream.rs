@@ -1,7 +1,7 @@
 //! `group-stream`: a group ends when the key changes, and there is no table. It is right on any order, since a key that
 //! comes back starts a group that the final sort joins to the first.
 
-use super::finder::Tuples;
+use super::tuples::Tuples;
 
 pub(super) fn find(wanted: &Tuples, groups: &mut Tuples) -> Vec<u32> {
     let group = |row: usize| {

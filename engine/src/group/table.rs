@@ -5,43 +5,19 @@ use twigdex_base::sorted::key;
 use twigdex_base::{ListArray, Result};
 use twigdex_planner::strategy::Strategy;
 
-use super::finder::{Finder, Tuples};
+use super::finder::Finder;
 use super::keys::KeyValues;
 use super::merge;
 use super::operands::Operands;
+use super::pairs::Pairs;
 use super::payload::Cell;
 use super::shape::{Place, Shape, Total};
 use super::totals::Totals;
+use super::tuples::Tuples;
 use crate::plain_group;
 
 /// How many tuples are gathered before their groups are found.
 const STEP: usize = 1 << 16;
-
-/// Members of a batch, each with a group that it has joined.
-#[derive(Default)]
-pub(super) struct Pairs {
-    pub(super) members: Vec<u32>,
-    pub(super) groups: Vec<u32>,
-    /// Whether they are all the members in order, in group 0.
-    is_everyone: bool,
-}
-
-impl Pairs {
-    #[inline]
-    pub(super) fn iter(&self) -> impl Iterator<Item = (usize, u32)> {
-        self.members.iter().zip(&self.groups).map(|(&member, &group)| (member as usize, group))
-    }
-
-    fn retain(&mut self, mut keeps: impl FnMut(u32) -> bool) {
-        let (members, groups, mut kept) = (self.members.as_mut_slice(), self.groups.as_mut_slice(), 0);
-        for at in 0..members.len() {
-            (members[kept], groups[kept]) = (members[at], groups[at]);
-            kept += usize::from(keeps(groups[at]));
-        }
-        self.members.truncate(kept);
-        self.groups.truncate(kept);
-    }
-}
 
 /// The sort keys of the outermost groups that an earlier pass has let through.
 pub(super) type Admitted = HashSet<Vec<u8>>;

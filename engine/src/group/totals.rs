@@ -6,9 +6,9 @@ use twigdex_base::{Decimal, Result};
 
 use super::keys::put_sort_key;
 use super::operands::{Operands, WIDE, exact};
+use super::pairs::Pairs;
 use super::payload::Cell;
 use super::shape::{Total, View};
-use super::table::Pairs;
 
 /// From here, overflow is more than 2^62 additions of 64-bit numbers away.
 const LARGE: u128 = 1 << 126;

@@ -4,7 +4,7 @@ use twigdex_base::sorted::{Merger, Sorter};
 use twigdex_base::{Budget, Result};
 
 use super::payload;
-use super::windows::{Pass, rekey};
+use super::window_pass::{Pass, rekey};
 
 /// Gives the entries keyed by windows, and how many it has added to one.
 pub(super) fn fill(mut entries: Merger, mut pass: Pass<'_>, budget: &Budget) -> Result<(Merger, u64)> {

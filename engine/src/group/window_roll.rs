@@ -9,7 +9,7 @@ use twigdex_base::sorted::{Merger, RunWriter, Runs, Sorter, key};
 use twigdex_base::{Budget, Result};
 
 use super::payload;
-use super::windows::{Pass, rekey};
+use super::window_pass::{Pass, rekey};
 
 /// Gives the entries keyed by windows, and how many it has added or taken off.
 pub(super) fn fill(mut entries: Merger, mut pass: Pass<'_>, budget: &Budget) -> Result<(Merger, u64)> {

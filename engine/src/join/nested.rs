@@ -3,7 +3,8 @@
 use twigdex_base::Result;
 use twigdex_syntax::{Clause, Function};
 
-use super::{Table, Turn};
+use super::table::Table;
+use super::turn::Turn;
 use crate::plain::{Item, Sequence};
 
 pub(super) fn matches(turn: &mut Turn<'_, '_>, table: &Table) -> Result<Sequence> {

@@ -9,13 +9,13 @@ use twigdex_base::Result;
 use twigdex_planner::strategy::Strategy;
 use twigdex_syntax::{CompareOp, Expr, ExprKind};
 
-use super::Turn;
 use super::hash::Hashed;
 use super::index::Index;
 use super::keys::{Domain, Keys};
 use super::sort::Sorted;
 use super::totals::Measures;
 use super::tree::Tree;
+use super::turn::Turn;
 use crate::exec::NodeSet;
 use crate::plain::{Evaluator, Purpose, Sequence};
 

@@ -9,7 +9,7 @@ use super::arithmetic::calculate;
 use super::atom::{Atom, Promoted};
 use super::cast::cast_atom;
 use super::compare::try_order;
-use super::fail;
+use super::errors::fail;
 use super::sequence::Sequence;
 
 /// An aggregate of the values so far. Sums are taken from left to right.

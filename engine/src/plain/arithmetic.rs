@@ -6,8 +6,9 @@ use twigdex_base::value::{Decimal, Rounding};
 use twigdex_syntax::{ArithmeticOp, ArithmeticStyle, AtomicType, Dialect, Expr};
 
 use super::atom::{Atom, Promoted};
+use super::errors::fail;
 use super::evaluator::Focus;
-use super::{Evaluator, Item, Sequence, fail};
+use super::{Evaluator, Item, Sequence};
 
 /// The places that a quotient of decimals has, beyond those by which the dividend exceeds the divisor.
 const QUOTIENT_PLACES: u32 = 18;

@@ -165,7 +165,7 @@ impl Atom {
 
     /// Its type and value, for a message.
     pub(super) fn describe(&self) -> String {
-        format!("the {} {}", type_name(self.kind()), super::quoted(&self.text()))
+        format!("the {} {}", type_name(self.kind()), super::errors::quoted(&self.text()))
     }
 }
 

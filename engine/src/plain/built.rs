@@ -9,7 +9,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use twigdex_labeling::NodeKind;
 use twigdex_syntax::{Namespaces, QName};
 
-use super::node::Stored;
+use super::stored::Stored;
 
 /// A number for a new tree, which orders it after all earlier ones.
 pub(super) fn next_tree() -> u64 {

@@ -8,10 +8,11 @@ use twigdex_base::value::{Decimal, Rounding, trim};
 use twigdex_syntax::{AtomicType, Cast, Namespaces};
 
 use super::atom::{Atom, type_name};
+use super::errors::{fail, quoted};
 use super::evaluator::{Focus, at_most_one, truth};
-use super::functions::normalize_space;
 use super::namespaces::{resolve, split_name};
-use super::{Evaluator, Sequence, fail, quoted};
+use super::text::normalize_space;
+use super::{Evaluator, Sequence};
 
 /// Reads an `xs:double` or an `xs:float` from trimmed text.
 pub(crate) fn parse_float<F: std::str::FromStr>(text: &str) -> Option<F> {

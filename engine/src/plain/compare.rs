@@ -11,9 +11,10 @@ use twigdex_syntax::{AtomicType, CompareOp, CompareStyle, Dialect, Expr, xpath1_
 use super::atom::{Atom, Promoted};
 use super::axes::any;
 use super::cast::{from_text, parse_float};
+use super::errors::fail;
 use super::evaluator::{Focus, is_untyped, truth};
 use super::node::NodeRef;
-use super::{Evaluator, Item, Sequence, fail};
+use super::{Evaluator, Item, Sequence};
 
 /// One item of an operand, atomized without copying its text.
 enum Side<'a> {

@@ -7,12 +7,12 @@ use twigdex_syntax::{ConstructedName, Constructor, Expr, ExprKind, Namespaces, Q
 
 use super::atom::Atom;
 use super::built::{Built, Content};
+use super::errors::{fail, quoted};
 use super::evaluator::Focus;
-use super::functions::normalize_space;
 use super::namespaces::{XML, XMLNS, is_ncname, resolve, split_name};
 use super::node::{NameRef, NodeRef, Trees, View};
-use super::output::append;
-use super::{Evaluator, Item, Sequence, fail, quoted};
+use super::text::{append, normalize_space};
+use super::{Evaluator, Item, Sequence};
 
 /// An element or a document that is being filled.
 pub(super) struct Parent<'e> {

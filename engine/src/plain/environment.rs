@@ -9,15 +9,15 @@ use parking_lot::Mutex;
 use twigdex_base::value::time::Moment;
 use twigdex_base::value::{Decimal, trim};
 use twigdex_base::{Error, ErrorKind, Notes, Progress, Result};
-
 use twigdex_store::Forest;
 use twigdex_syntax::{Dialect, Module, QName};
 
+use super::Sequence;
 use super::atom::Atom;
+use super::errors::{fail, quoted};
 use super::kept::Kept;
-use super::node::Origin;
 use super::regex::{Pattern, PatternCache};
-use super::{Sequence, fail, quoted};
+use super::stored::Origin;
 
 /// What the caller binds a variable to.
 pub(crate) enum External {

@@ -11,13 +11,13 @@ use twigdex_syntax::{Dialect, Expr, ExprKind, Global, Literal, VarId};
 
 use super::atom::Atom;
 use super::axes::{all, any};
-use super::flwor::Tuples;
+use super::errors::fail;
 use super::kept::{Entry, Kept, Purpose};
 use super::node::{NameRef, Trees};
-use super::path::Want;
 use super::regex::PatternCache;
 use super::sequence::Builder;
-use super::{Environment, Item, Sequence, fail};
+use super::tuples::Tuples;
+use super::{Environment, Item, Sequence};
 
 /// How deep evaluation may nest. A recursive function uses two or three levels for each call.
 const MAX_DEPTH: u32 = 100_000;
@@ -386,4 +386,14 @@ pub(crate) fn truth(value: &Sequence) -> Result<bool> {
         Atom::Float(number) => Ok(number.abs() > 0.0),
         _ => fail("FORG0006", format!("{} is neither true nor false", atom.describe())),
     }
+}
+
+/// How much of a path's result the caller will look at. It may be given more.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Want {
+    All,
+    /// The first node in document order.
+    First,
+    /// Whether there is a node.
+    Any,
 }

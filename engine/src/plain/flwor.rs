@@ -5,17 +5,18 @@
 
 use std::cmp::Ordering;
 
-use twigdex_base::{Error, Result};
-
+use twigdex_base::Result;
 use twigdex_syntax::{AtomicType, Clause, Expr, OrderSpec, VarId};
 
 use super::atom::Atom;
 use super::cast::cast_atom;
 use super::compare::{order, try_order};
 use super::equality::classify;
+use super::errors::fail;
 use super::evaluator::{Focus, at_most_one};
 use super::sequence::Builder;
-use super::{Evaluator, Sequence, fail};
+use super::tuples::Tuples;
+use super::{Evaluator, Sequence};
 
 /// The most tuples that may be gathered.
 const MAX_TUPLES: usize = 20_000_000;
@@ -27,23 +28,6 @@ type Tuple = Vec<Option<Sequence>>;
 struct Stream {
     variables: Vec<VarId>,
     tuples: Vec<Tuple>,
-}
-
-/// The tuples of a `group by` that operators have run. An aggregate that has failed has no value.
-#[derive(Default)]
-pub(crate) struct Tuples {
-    values: Vec<Option<Sequence>>,
-    /// The first error at each place in a tuple that has one.
-    failures: Vec<(usize, Error)>,
-}
-
-impl Tuples {
-    pub(crate) fn push(&mut self, tuple: impl Iterator<Item = Result<Sequence>>) {
-        for (place, value) in tuple.enumerate() {
-            let is_first = self.failures.iter().all(|(known, _)| *known != place);
-            self.values.push(value.map_err(|error| self.failures.extend(is_first.then_some((place, error)))).ok());
-        }
-    }
 }
 
 /// Takes the current tuple.

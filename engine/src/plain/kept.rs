@@ -6,10 +6,7 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 use parking_lot::Mutex;
-use twigdex_base::Result;
-use twigdex_syntax::{Cached, Expr};
 
-use super::evaluator::{Evaluator, Focus};
 use super::sequence::Sequence;
 
 /// What a value is kept for.
@@ -23,12 +20,12 @@ pub(crate) enum Purpose {
 
 #[derive(Clone)]
 pub(super) struct Entry {
-    made_from: Vec<Sequence>,
-    value: Arc<dyn Any + Send + Sync>,
+    pub(super) made_from: Vec<Sequence>,
+    pub(super) value: Arc<dyn Any + Send + Sync>,
 }
 
 impl Entry {
-    fn get<T: Any + Send + Sync>(&self, from: &[Sequence]) -> Option<Arc<T>> {
+    pub(super) fn get<T: Any + Send + Sync>(&self, from: &[Sequence]) -> Option<Arc<T>> {
         let holds = self.made_from.iter().zip(from).all(|(old, new)| old.is_identical(new));
         holds.then(|| self.value.clone().downcast().ok())?
     }
@@ -36,44 +33,4 @@ impl Entry {
 
 /// The latest value for each purpose, for evaluators on any thread.
 #[derive(Default)]
-pub(crate) struct Kept(Mutex<HashMap<Purpose, Entry>>);
-
-impl Evaluator<'_> {
-    /// The values of some expressions, unless one has none.
-    pub(crate) fn values_of_all(&mut self, all: &[Expr], focus: &Focus<'_>) -> Option<Vec<Sequence>> {
-        all.iter().map(|own| self.eval(own, focus).ok()).collect()
-    }
-
-    /// What `make` gave when `from` last had the same items, or else what it gives now.
-    pub(crate) fn kept<T: Any + Send + Sync>(
-        &mut self,
-        purpose: Purpose,
-        from: Vec<Sequence>,
-        make: impl FnOnce(&mut Self) -> Result<T>,
-    ) -> Result<Arc<T>> {
-        if let Some(value) = self.kept.get(&purpose).and_then(|entry| entry.get(&from)) {
-            return Ok(value);
-        }
-        // What owes nothing to the input serves every morsel of a scan.
-        let lasts = from.iter().all(|value| value.len() <= 1 && value.iter().all(|item| item.is_apart_from_input()));
-        let shared = if lasts { Some(&self.environment.kept) } else { self.operators.map(|own| own.kept()) };
-        // Only an evaluator's first value is likely to be another's too.
-        let shared = shared.filter(|_| !self.kept.contains_key(&purpose));
-        let known = shared.and_then(|shared| shared.0.lock().get(&purpose)?.get(&from));
-        let value = known.map_or_else(|| make(self).map(Arc::new), Ok)?;
-        let entry = Entry { made_from: from, value: value.clone() };
-        if let Some(shared) = shared {
-            shared.0.lock().insert(purpose, entry.clone());
-        }
-        self.kept.insert(purpose, entry);
-        Ok(value)
-    }
-
-    pub(super) fn cached(&mut self, cached: &Cached, focus: &Focus<'_>) -> Result<Sequence> {
-        let evaluate = |this: &mut Self| this.eval(&cached.value, focus);
-        match self.values_of_all(&cached.depends_on, focus) {
-            Some(from) => self.kept(Purpose::Invariant(cached.number), from, evaluate).map(Arc::unwrap_or_clone),
-            None => evaluate(self),
-        }
-    }
-}
+pub(crate) struct Kept(pub(super) Mutex<HashMap<Purpose, Entry>>);

@@ -68,7 +68,7 @@ impl Evaluator<'_> {
             let x = text.get(expr.span.start as usize..expr.span.end as usize).unwrap_or("x");
             let is_step = matches!(&expr.kind, ExprKind::Path(path) if path.steps.len() == 1);
             let first = if is_step { format!("{x}[1]") } else { format!("({x})[1]") };
-            let (count, shown) = (items.len(), super::quoted(&self.join(items.slice(0..3), ", ")?));
+            let (count, shown) = (items.len(), super::errors::quoted(&self.join(items.slice(0..3), ", ")?));
             let message = format!(
                 "{place}: {x} has {count} values, starting {shown}; write list({x}) for all, or {first} for the first"
             );

@@ -10,6 +10,7 @@ mod arithmetic;
 mod atom;
 mod axes;
 mod built;
+mod cached;
 mod cast;
 mod compare;
 mod construct;
@@ -18,6 +19,7 @@ mod descend;
 mod direct;
 mod environment;
 mod equality;
+mod errors;
 mod evaluator;
 mod flwor;
 mod flwor_window;
@@ -35,8 +37,10 @@ mod sequence;
 mod serialize;
 
 mod sort_key;
+mod stored;
 mod subquery;
-
+mod text;
+mod tuples;
 mod types;
 
 pub(crate) use accumulator::Accumulator;
@@ -45,7 +49,6 @@ pub(crate) use atom::Atom;
 pub(crate) use cast::{from_text, parse_float};
 pub(crate) use environment::{Documents, Environment, External, Setup, Source, bound, local_path, not_one_document};
 pub(crate) use evaluator::{Evaluator, Focus, Operators, at_most_one, truth};
-pub(crate) use flwor::Tuples;
 pub(crate) use kept::{Kept, Purpose};
 pub(crate) use namespaces::is_ncname;
 pub(crate) use node::{is_nil, is_nil_name};
@@ -54,18 +57,4 @@ pub(crate) use parts::{Form, Output, Parts};
 pub(crate) use path::{require_nodes, sort_nodes};
 pub(crate) use sequence::{Item, Sequence};
 pub(crate) use sort_key::{put_order_term, put_sort_key};
-
-use twigdex_base::{Error, Result};
-
-/// A dynamic error with its W3C code.
-#[cold]
-fn fail<T>(code: &str, message: impl Into<String>) -> Result<T> {
-    Err(Error::dynamic(code, message))
-}
-
-/// A value in quotation marks, on one line and cut to a length that suits a message.
-fn quoted(text: &str) -> String {
-    const SHOWN: usize = 60;
-    let shown: String = text.chars().take(SHOWN).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    format!("\"{shown}{}\"", if text.chars().nth(SHOWN).is_some() { "..." } else { "" })
-}
+pub(crate) use tuples::Tuples;

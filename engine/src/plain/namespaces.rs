@@ -5,7 +5,8 @@ use twigdex_labeling::{Axis, NodeKind};
 use twigdex_syntax::{Namespaces, QName};
 
 use super::built::Content;
-use super::node::{NodeRef, Stored, Trees, View, stored_contents};
+use super::node::{NodeRef, Trees, View, stored_contents};
+use super::stored::Stored;
 
 pub(super) const XML: &str = "http://www.w3.org/XML/1998/namespace";
 pub(super) const XMLNS: &str = "http://www.w3.org/2000/xmlns/";

@@ -12,14 +12,9 @@ use twigdex_store::{Forest, Node};
 use twigdex_syntax::{NameTest, NodeTest, QName};
 
 use super::built::{Built, Content, Placed, next_tree};
+use super::stored::{Origin, Stored};
 
 const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
-
-/// A forest other than the input, opened by `doc()` or bound to a variable.
-pub(super) struct Origin {
-    tree: u64,
-    forest: Forest,
-}
 
 impl Origin {
     /// The documents of a forest, which come after all nodes known so far.
@@ -27,31 +22,6 @@ impl Origin {
         let origin = Arc::new(Origin { tree: next_tree(), forest });
         let documents = origin.forest.documents()?;
         Ok(documents.into_iter().map(|node| NodeRef::Stored(Stored { origin: Some(origin.clone()), node })).collect())
-    }
-}
-
-impl std::fmt::Debug for Origin {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "forest {}", self.tree)
-    }
-}
-
-/// A node of a forest.
-#[derive(Clone, Debug)]
-pub(crate) struct Stored {
-    /// None stands for the evaluator's input.
-    origin: Option<Arc<Origin>>,
-    pub(super) node: Node,
-}
-
-impl Stored {
-    /// Another node of the same forest.
-    pub(super) fn with(&self, node: Node) -> Stored {
-        Stored { origin: self.origin.clone(), node }
-    }
-
-    pub(super) fn order(&self) -> (u64, Node) {
-        (self.origin.as_ref().map_or(0, |origin| origin.tree), self.node)
     }
 }
 
@@ -281,7 +251,7 @@ impl<'a> View<'a> {
             match trees.open(content) {
                 View::Built(_, built) if built.kind == NodeKind::Element => pending.extend(built.children.iter().rev()),
                 view if matches!(view.kind(), NodeKind::Element | NodeKind::Text) => {
-                    super::output::append(&mut text, &view.text()?)?;
+                    super::text::append(&mut text, &view.text()?)?;
                 }
                 _ => {}
             }

@@ -6,14 +6,14 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use twigdex_base::Result;
 use twigdex_base::value::{Decimal, trim};
 use twigdex_labeling::Axis;
-
 use twigdex_syntax::{Dialect, xpath1_number};
 
 use super::atom::Atom;
 use super::cast::parse_float;
+use super::errors::{fail, quoted};
 use super::evaluator::is_untyped;
 use super::node::NodeRef;
-use super::{Evaluator, Item, Sequence, fail, quoted};
+use super::{Evaluator, Item, Sequence};
 
 /// How many steps of a path, from its end, tell it from others in warnings.
 const PATH_STEPS: usize = 32;

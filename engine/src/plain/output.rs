@@ -8,19 +8,8 @@ use twigdex_syntax::Dialect;
 
 use super::atom::Atom;
 use super::serialize::Writer;
-use super::{Evaluator, Item, Sequence, fail};
-
-/// The longest string that a query may put together.
-const MAX_TEXT_BYTES: usize = 1 << 30;
-
-/// Lengthens a string, unless it is running away.
-pub(super) fn append(text: &mut String, more: &str) -> Result<()> {
-    if text.len() + more.len() > MAX_TEXT_BYTES {
-        return fail("XPDY0130", "a string would be longer than 1 GB; return its parts as a sequence");
-    }
-    text.push_str(more);
-    Ok(())
-}
+use super::text::append;
+use super::{Evaluator, Item, Sequence};
 
 impl Evaluator<'_> {
     /// The string value of an item of the result.

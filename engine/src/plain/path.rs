@@ -9,20 +9,12 @@ use twigdex_syntax::{AxisStep, Expr, ExprKind, NodeTest, Path, SetOp, Start, Ste
 
 use super::atom::Atom;
 use super::axes::all;
-use super::evaluator::{Focus, truth};
-use super::node::{NodeRef, Stored};
+use super::errors::fail;
+use super::evaluator::{Focus, Want, truth};
+use super::node::NodeRef;
 use super::sequence::Builder;
-use super::{Evaluator, Item, Sequence, descend, fail};
-
-/// How much of a path's result the caller will look at. It may be given more.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Want {
-    All,
-    /// The first node in document order.
-    First,
-    /// Whether there is a node.
-    Any,
-}
+use super::stored::Stored;
+use super::{Evaluator, Item, Sequence, descend};
 
 /// A step, with its predicates split into those that are tested during the walk and those that need positions.
 struct Walk<'a> {

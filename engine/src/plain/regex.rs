@@ -11,8 +11,8 @@ use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind};
 use twigdex_base::value::is_space;
 use twigdex_base::{Error, Result};
 
+use super::errors::{fail, quoted};
 use super::namespaces::{NAME_REST, NAME_START};
-use super::{fail, quoted};
 
 /// How deep groups and subtractions may nest.
 const MAX_NESTING: usize = 50;

@@ -9,7 +9,7 @@ use twigdex_base::value::{Decimal, Value};
 use twigdex_store::Node;
 
 use super::atom::Atom;
-use super::fail;
+use super::errors::fail;
 use super::node::NodeRef;
 
 /// The most items that a query may put together, at 32 bytes each. A path may select more.

@@ -7,8 +7,9 @@ use twigdex_syntax::{AtomicType, Body, Dialect, Expr, ItemType, Occurrence, Sequ
 use super::atom::{Atom, type_name};
 use super::axes::all;
 use super::cast::{cast_atom, from_text};
+use super::errors::fail;
 use super::evaluator::Focus;
-use super::{Evaluator, Item, Sequence, fail};
+use super::{Evaluator, Item, Sequence};
 
 fn is_a(atom: &Atom, kind: AtomicType) -> bool {
     match kind {

@@ -4,16 +4,17 @@
 
 mod keys;
 mod level;
+mod members;
 mod order;
 mod rows;
 
 use twigdex_base::{Record, Result};
-use twigdex_syntax::{Expr, Group};
+use twigdex_syntax::Group;
 
-use crate::plain::{Evaluator, Item};
+use self::members::members;
+use crate::plain::Evaluator;
 
 pub(crate) use level::{MAX_COMBINATIONS, check_combinations};
-
 pub(crate) use rows::{column_names, rows};
 
 /// The records of a `group` query.
@@ -21,15 +22,4 @@ pub(crate) fn group(evaluator: &mut Evaluator, group: &Group) -> Result<Vec<Reco
     let members = members(evaluator, &group.members, group.filter.as_ref())?;
     let all: Vec<usize> = (0..members.len()).collect();
     level::Readings::take(evaluator, &group.level, &members)?.records(evaluator, &all)
-}
-
-/// The nodes that `selected` gives and that pass `filter`.
-fn members(evaluator: &mut Evaluator, selected: &Expr, filter: Option<&Expr>) -> Result<Vec<Item>> {
-    let mut members = Vec::new();
-    for member in evaluator.members(selected)? {
-        if filter.map_or(Ok(true), |filter| evaluator.member_test(filter, &member))? {
-            members.push(member);
-        }
-    }
-    Ok(members)
 }

@@ -14,7 +14,7 @@ use crate::plain::{Evaluator, Item};
 
 /// The columns and the records of a `rows` query.
 pub(crate) fn rows(evaluator: &mut Evaluator, rows: &Rows) -> Result<(Schema, Vec<Record>)> {
-    let members = super::members(evaluator, &rows.members, rows.filter.as_ref())?;
+    let members = super::members::members(evaluator, &rows.members, rows.filter.as_ref())?;
     let mut entries = Vec::new();
     for (place, member) in members.iter().enumerate() {
         entries.push((terms(&rows.order, |expr| evaluator.member_cell(expr, member))?, place));

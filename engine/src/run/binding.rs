@@ -7,7 +7,7 @@ use twigdex_planner::strategy::Strategy;
 use twigdex_syntax::Module;
 
 use crate::Options;
-use crate::api::Bound;
+use crate::options::Bound;
 use crate::plain::{External, Setup, Source, bound, local_path};
 
 pub(crate) fn logical_plan(module: &Module, options: &Options, has_input: bool, writes_xml: bool) -> LogicalPlan {

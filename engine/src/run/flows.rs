@@ -11,15 +11,14 @@ use twigdex_scan::Inputs;
 use twigdex_store::Forest;
 use twigdex_syntax::{Body, Expr, Group, Rows};
 
-use super::outlet::Outlet;
-use super::{Session, items};
+use super::items;
+use super::outlet::{GO_ON, Outlet};
 use crate::exec::{Folder, Run};
 use crate::group::Grouping;
 use crate::plain::not_one_document;
 use crate::rows::{Piece, RowWriter};
+use crate::session::Session;
 use crate::{plain_group, rows};
-
-pub(super) const GO_ON: Result<ControlFlow<()>> = Ok(ControlFlow::Continue(()));
 
 /// Returns whether all the input was read.
 pub(super) fn run(session: &Session<'_>, inputs: Inputs, sink: &mut dyn Sink) -> Result<bool> {

@@ -11,11 +11,10 @@ use twigdex_scan::Inputs;
 use twigdex_store::Forest;
 use twigdex_syntax::{Expr, ExprKind};
 
-use super::Session;
-use super::flows::GO_ON;
-use super::outlet::Outlet;
+use super::outlet::{GO_ON, Outlet};
 use crate::exec::{Outcome, Run};
 use crate::plain::{Form, Output, Parts, Sequence, put_order_term};
+use crate::session::Session;
 
 /// How many members are given their sort keys at a time.
 const SORTED_AT_ONCE: usize = 1024;
@@ -115,7 +114,7 @@ pub(super) fn write_value(run: &Run<'_>, body: &Expr, outlet: &mut Outlet<'_>) -
 
 /// The body's value on one morsel, unless it is too long to wait.
 fn ahead_of_turn(run: &Run<'_>, body: &Expr, form: Form) -> Result<Option<Vec<Output>>> {
-    let most = run.session.query.options.settings.thresholds.waiting_bytes;
+    let most = run.session.options.settings.thresholds.waiting_bytes;
     if run.forest.segment_count() > 1 && form != Form::Items {
         return Ok(None);
     }
@@ -135,7 +134,7 @@ fn in_parts(
     form: Form,
     take: &mut (dyn FnMut(Output) -> Result<()> + Send),
 ) -> Result<()> {
-    let size = run.session.query.options.settings.thresholds.part_items.max(1);
+    let size = run.session.options.settings.thresholds.part_items.max(1);
     let mut parts = Parts { size, threads, form, evaluator: &|| run.evaluator(), take };
     run.counters.timed(run.plan.root, || run.evaluator().evaluate_in_parts(body, &mut parts))
 }

@@ -1,12 +1,13 @@
 //! Hands the items of an answer to the sink, within the element that encloses them if there is one.
 
 use std::hash::{BuildHasher, RandomState};
+use std::ops::ControlFlow;
 
 use twigdex_base::{Error, Item, Result, Sink};
 use twigdex_store::Forest;
 
-use super::Session;
 use crate::plain::{Atom, Evaluator, Form, Output, ResultItem, Sequence};
+use crate::session::Session;
 
 pub(super) struct Outlet<'a> {
     session: &'a Session<'a>,
@@ -81,3 +82,5 @@ fn put(sink: &mut dyn Sink, xml: &[u8]) -> Result<()> {
     let gone = || std::io::Error::other("the sink took XML at first, and now takes none");
     sink.xml_output().ok_or_else(gone).and_then(|(out, _)| out.write_all(xml)).map_err(Error::output)
 }
+
+pub(super) const GO_ON: Result<ControlFlow<()>> = Ok(ControlFlow::Continue(()));

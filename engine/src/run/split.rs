@@ -8,9 +8,10 @@ use twigdex_scan::Inputs;
 use twigdex_store::Forest;
 use twigdex_syntax::Level;
 
-use super::{Plan, Session, flows};
+use super::flows;
 use crate::exec::Run;
 use crate::group::Grouping;
+use crate::session::{Plan, Session};
 
 impl Session<'_> {
     pub(crate) fn run_split(&self, inputs: Inputs, sink: &mut dyn Sink) -> Result<()> {

@@ -6,7 +6,7 @@ use twigdex_base::Notes;
 use twigdex_base::sorted::codec::{put_bytes, put_count, take_bytes, take_count};
 
 use super::message::{put_list, take_list};
-use crate::run::Session;
+use crate::session::Session;
 
 /// `has_read` tells whether the step has seen any input, and so any names.
 pub(super) fn of(session: &Session<'_>, has_read: bool) -> Vec<u8> {

@@ -10,7 +10,7 @@ use twigdex_store::{Forest, IndexWriter, ViewAnswer, ViewDefinition};
 
 use super::definition::{dialect, parse};
 use crate::exec::view_answer;
-use crate::run::Session;
+use crate::session::Session;
 use crate::{Options, Query};
 
 /// Gives every segment the answers that it lacks. Returns what the paths had to say as queries on those segments.

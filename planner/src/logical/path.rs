@@ -7,7 +7,6 @@ use twigdex_syntax::{
     AxisStep, CompareOp, CompareStyle, Dialect, Expr, ExprKind, Function, Literal, Module, NodeTest, Start, VarId,
 };
 
-use super::Probe;
 use crate::terms::axis_step;
 
 /// A set of nodes: a start and the steps from it.
@@ -383,4 +382,23 @@ pub(crate) fn inverse(axis: Axis) -> Axis {
         Axis::Preceding => Axis::Following,
         Axis::Itself => Axis::Itself,
     }
+}
+
+/// A question about a field. Where its columns do not settle it, the test is evaluated as it is written.
+#[derive(Clone, Debug)]
+#[allow(missing_docs)]
+pub struct Probe {
+    pub field: Field,
+    pub asks: Asks,
+}
+
+/// What a [`Probe`] asks.
+#[derive(Clone, Debug)]
+pub enum Asks {
+    /// How the number of the field's nodes compares with this one.
+    Count(CompareOp, u32),
+    /// Whether one of them has a text child, which passes the comparison if there is one.
+    Text(Option<Comparison>),
+    /// Whether the value of the only one contains this, starts with it, or ends with it, as the function says.
+    Substring(Function, String),
 }

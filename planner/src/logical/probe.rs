@@ -1,28 +1,9 @@
 //! Tests that are no plain path or comparison, but that a field's columns still decide for most nodes.
 
 use twigdex_labeling::{Axis, NodeKind};
-use twigdex_syntax::{CompareOp, CompareStyle, Expr, ExprKind, Function, Literal, NameTest, NodeTest};
+use twigdex_syntax::{CompareStyle, Expr, ExprKind, Function, Literal, NameTest, NodeTest};
 
-use super::path::{Comparison, Field, Lowering, Step, comparison};
-
-/// A question about a field. Where its columns do not settle it, the test is evaluated as it is written.
-#[derive(Clone, Debug)]
-#[allow(missing_docs)]
-pub struct Probe {
-    pub field: Field,
-    pub asks: Asks,
-}
-
-/// What a [`Probe`] asks.
-#[derive(Clone, Debug)]
-pub enum Asks {
-    /// How the number of the field's nodes compares with this one.
-    Count(CompareOp, u32),
-    /// Whether one of them has a text child, which passes the comparison if there is one.
-    Text(Option<Comparison>),
-    /// Whether the value of the only one contains this, starts with it, or ends with it, as the function says.
-    Substring(Function, String),
-}
+use super::path::{Asks, Comparison, Field, Lowering, Probe, Step, comparison};
 
 impl Lowering {
     /// The probe for a test, given its path and its comparison if it has them.

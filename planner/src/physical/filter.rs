@@ -1,81 +1,17 @@
 //! Plans conditions: on columns, by value, as a join there and back, or node by node.
 
 use twigdex_labeling::Axis;
-use twigdex_syntax::{Expr, NodeTest, Use};
+use twigdex_syntax::{NodeTest, Use};
 
-use super::turns::cannot_fail;
-use super::{Choice, Planner, Score, StepPlan, best};
+use super::choice::{Score, best};
+use super::planner::Planner;
+use super::steps::{FilterPlan, TestMethod, TestPlan};
 use crate::estimate::Estimate;
-use crate::logical::{Comparison, Condition, Field, Kernel, Move, Probe, Step, Test, inverse};
+use crate::logical::{Comparison, Condition, Field, Kernel, Move, Step, Test, cannot_fail, inverse};
 use crate::strategy::cost::risk;
 use crate::strategy::{Form, Strategy, value};
 
 pub(super) const NO_FIELD: &str = "it needs more of a node than the values on paths up and then down";
-
-/// Keeps the nodes of a set that pass a condition.
-#[derive(Clone, Debug)]
-#[allow(missing_docs)]
-pub enum FilterPlan {
-    All(Vec<FilterPlan>),
-    Any(Vec<FilterPlan>),
-    Not(Box<FilterPlan>),
-    Test(Box<TestPlan>),
-}
-
-/// One test.
-#[derive(Clone, Debug)]
-pub struct TestPlan {
-    /// The decision.
-    pub choice: Choice,
-    /// The test as it is written, which is right for any node.
-    pub expr: Expr,
-    /// What a node at the end of its path must satisfy.
-    pub comparison: Option<Comparison>,
-    /// How it runs.
-    pub method: TestMethod,
-}
-
-/// How a test runs.
-#[derive(Clone, Debug)]
-pub enum TestMethod {
-    /// The plain evaluator takes each node.
-    Each,
-    /// It reads the columns of a field.
-    Column(Field),
-    /// The same, for the nodes above what the value index finds.
-    Value(Field),
-    /// It reads the columns of a field, and leaves to the plain evaluator the nodes that they do not settle.
-    Probe(Probe),
-    /// It evaluates a kernel once for each distinct combination of values.
-    Kernel(Kernel),
-    /// The steps run from the whole set. Each step back then finds which contexts of a step led to a node that is left.
-    SemiJoin {
-        /// One operator for each step.
-        forward: Vec<StepPlan>,
-        /// The inverse of each.
-        backward: Vec<StepPlan>,
-    },
-}
-
-impl FilterPlan {
-    /// The form in which it leaves a set.
-    pub(super) fn gives(&self, form: Form) -> Form {
-        match self {
-            _ if form == Form::Nodes => form,
-            FilterPlan::Test(test)
-                if matches!(
-                    test.method,
-                    TestMethod::Column(_) | TestMethod::Value(_) | TestMethod::Probe(_) | TestMethod::Kernel(_)
-                ) =>
-            {
-                Form::Columns
-            }
-            FilterPlan::Test(test) if matches!(test.method, TestMethod::Each) => Form::Rows,
-            _ if form == Form::Whole => Form::Columns,
-            _ => form,
-        }
-    }
-}
 
 /// The nodes that conditions are tested on.
 #[derive(Clone)]

@@ -2,7 +2,8 @@
 
 use twigdex_syntax::{Expr, Function, Use};
 
-use super::{Choice, PathPlan, Planner};
+use super::planner::Planner;
+use super::{Choice, PathPlan};
 use crate::estimate::Estimate;
 use crate::logical::{Field, Fold, FoldAggregate, FoldForm, Kernel, Pipeline};
 use crate::strategy::Strategy;

@@ -3,9 +3,10 @@
 use twigdex_labeling::Axis;
 use twigdex_syntax::*;
 
+use super::Choice;
 use super::filter::NO_FIELD;
+use super::planner::Planner;
 use super::sifting::{Sifting, conjuncts, needs_values};
-use super::{Choice, Planner};
 use crate::estimate::{Estimate, UNKNOWN_SHARE};
 use crate::logical::{Field, Kernel, Lowering, comparison};
 use crate::strategy::{FOR_LEVELS, FOR_WINDOWS, KeyFacts, LevelQuestion, Strategy, WindowQuestion};

@@ -2,7 +2,8 @@
 
 use twigdex_syntax::{Expr, ExprKind, Function, Literal, Path, Start};
 
-use super::{Choice, Planner};
+use super::Choice;
+use super::planner::Planner;
 use crate::estimate::Estimate;
 use crate::logical::Lowering;
 use crate::rewrite::Join;

@@ -3,65 +3,15 @@
 use twigdex_labeling::NodeKind;
 use twigdex_syntax::{Expr, ExprKind, NodeTest};
 
+use super::choice::{Score, best};
 use super::filter::{Planned, Tested};
-use super::{Choice, FilterPlan, Planner, Score, best, turns};
+use super::planner::Planner;
+use super::steps::{PathPlan, StepPlan, StepWork};
+use super::turns;
 use crate::estimate::Estimate;
-use crate::logical::{Chain, Condition, Move, PositionRange, Selection, Step, Twig};
+use crate::logical::{Chain, Condition, Selection, Step, Twig};
 use crate::strategy;
 use crate::strategy::{Form, Offer, Runs, StepOffer, StepQuestion, StepSizes, Strategy};
-
-/// How a set of nodes is found.
-#[derive(Clone, Debug)]
-pub struct PathPlan {
-    /// Gives the first step's contexts. Without it they are the input's documents.
-    pub input: Option<Expr>,
-    /// The steps, in order.
-    pub steps: Vec<StepPlan>,
-    /// Whether the summary shows that it finds nothing, so that no step runs.
-    pub is_empty: bool,
-    /// The rewrites that gave it this form.
-    pub rewrites: Vec<Strategy>,
-}
-
-/// One operator from a set of nodes to another, and the filters after it.
-#[derive(Clone, Debug)]
-#[allow(missing_docs)]
-pub struct StepPlan {
-    pub choice: Choice,
-    pub work: StepWork,
-    pub filters: Vec<FilterPlan>,
-}
-
-/// What a step operator does.
-#[derive(Clone, Debug)]
-pub enum StepWork {
-    /// One move from the whole set.
-    Move(Move),
-    /// An expression for each context on its own.
-    Each(Expr),
-    /// A range of positions along a move.
-    Range {
-        /// The move.
-        to: Move,
-        /// The positions.
-        range: PositionRange,
-        /// Finds the nodes that are counted, where conditions leave some out.
-        counted: Vec<StepPlan>,
-        /// The same step, for contexts that have no row.
-        whole: Expr,
-    },
-    /// Several moves at once.
-    Twig(Twig),
-    /// Several moves to children and adjacent siblings at once, and the same as a path for other contexts than elements.
-    Chain(Chain, Expr),
-    /// The nodes of a view.
-    View {
-        /// Its place among [`Statistics::views`](crate::statistics::Statistics::views).
-        number: usize,
-        /// Whether only those are taken that the step before has found.
-        intersects: bool,
-    },
-}
 
 /// A step with all that is the same for every strategy.
 struct Stage<'s, 'a> {

@@ -1,8 +1,10 @@
 //! Plans a path from each view that is proved to serve it, and takes the best if it beats the plan without.
 
+use super::choice::{Score, best};
 use super::filter::Tested;
 use super::path::Route;
-use super::{Planner, Score, StepPlan, StepWork, best};
+use super::planner::Planner;
+use super::{StepPlan, StepWork};
 use crate::estimate::Estimate;
 use crate::logical::{Condition, Selection, Step};
 use crate::strategy::{Form, Strategy, view};

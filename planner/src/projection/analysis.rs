@@ -3,9 +3,9 @@
 use std::collections::{BTreeSet, HashMap};
 
 use twigdex_labeling::{Axis, NodeKind};
-use twigdex_syntax::*;
+use twigdex_syntax::{Expr, Module, NodeTest, Span, *};
 
-use super::{Keep, Pattern, Projection};
+use super::patterns::{Keep, Pattern, Projection};
 use crate::terms::{distributes, is_downward};
 
 /// Patterns that between them match every input node that an expression can give.
@@ -41,7 +41,7 @@ struct Analysis<'a> {
     span: Span,
 }
 
-pub(super) fn analyse(projection: &mut Projection, module: &Module, source: Option<usize>) {
+fn analyse(projection: &mut Projection, module: &Module, source: Option<usize>) {
     let (mut analysis, top) = (Analysis::new(projection, module, source), Places::new());
     let (first, each): (&Expr, Vec<&Expr>) = match &module.body {
         Body::Expr(body) => (body, Vec::new()),
@@ -64,7 +64,7 @@ pub(super) fn analyse(projection: &mut Projection, module: &Module, source: Opti
     each.iter().for_each(|expr| analysis.read_all(expr, &found));
 }
 
-pub(super) fn analyse_more(projection: &mut Projection, module: &Module, source: Option<usize>, more: &[Expr]) {
+fn analyse_more(projection: &mut Projection, module: &Module, source: Option<usize>, more: &[Expr]) {
     let (names, mut analysis) = (projection.names.len(), Analysis::new(projection, module, source));
     more.iter().for_each(|expr| drop(analysis.locate(expr, &Places::new(), Scope::Input)));
     projection.names.truncate(names);
@@ -452,5 +452,18 @@ impl<'a> Analysis<'a> {
                     .for_each(|end| drop(self.locate(&end.when, focus, scope)));
             }
         }
+    }
+}
+
+impl Projection {
+    pub(crate) fn of(module: &Module, source: Option<usize>) -> Projection {
+        let mut projection = Projection::nothing();
+        analyse(&mut projection, module, source);
+        projection
+    }
+
+    /// Adds what these expressions need to find their nodes.
+    pub(crate) fn add(&mut self, module: &Module, source: Option<usize>, more: &[Expr]) {
+        analyse_more(self, module, source, more);
     }
 }

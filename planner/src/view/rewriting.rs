@@ -10,8 +10,8 @@ use twigdex_syntax::{Dialect, NodeTest};
 use super::ViewPath;
 use super::containment::maps;
 use super::pattern::{Edge, Pattern, test_implies};
+use crate::logical::cannot_fail;
 use crate::logical::{Condition, Step};
-use crate::physical::cannot_fail;
 
 /// The nodes of a view that `before` also finds, filtered by `conditions`, and then the steps `after`.
 #[derive(Debug)]

@@ -1,8 +1,9 @@
 //! The examples of Tang and Zhou's paper, and what is left of a path once a view stands in it.
 
-use twigdex_syntax::{StaticContext, parse};
+use twigdex_syntax::{Dialect, StaticContext, parse};
 
 use super::containment::maps;
+use super::pattern::Pattern;
 use super::*;
 
 fn view(text: &str) -> ViewPath {

@@ -5,7 +5,7 @@ use twigdex_base::value::Decimal;
 use twigdex_base::value::time::{Duration, from_calendar};
 use twigdex_syntax::{ArithmeticOp, AtomicType, Function};
 
-use super::Call;
+use super::call::Call;
 use crate::plain::Sequence;
 use crate::plain::arithmetic::calculate;
 use crate::plain::atom::Atom;

@@ -8,14 +8,15 @@ use twigdex_base::value::trim;
 use twigdex_labeling::{Axis, NodeKind};
 use twigdex_syntax::{AtomicType, Function, QName};
 
-use super::strings::words;
-use super::{Call, text_result};
+use super::call::{Call, text_result};
 use crate::plain::atom::Atom;
+use crate::plain::errors::{fail, quoted};
 use crate::plain::evaluator::Focus;
 use crate::plain::namespaces::{XML, is_ncname, split_name};
 use crate::plain::node::{NodeRef, Trees};
 use crate::plain::path::{require_nodes, sort_nodes};
-use crate::plain::{Evaluator, Item, Sequence, fail, quoted};
+use crate::plain::text::words;
+use crate::plain::{Evaluator, Item, Sequence};
 
 pub(super) fn name(call: &mut Call<'_, '_>) -> Result<Sequence> {
     let node = call.node(0)?;

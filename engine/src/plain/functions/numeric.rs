@@ -4,7 +4,8 @@ use twigdex_base::Result;
 use twigdex_base::value::{Decimal, Rounding, trim};
 use twigdex_syntax::{AtomicType, Function};
 
-use super::Call;
+use super::call::Call;
+use super::rounding::round_double;
 use crate::plain::accumulator::Accumulator;
 use crate::plain::atom::Atom;
 use crate::plain::cast::parse_float;
@@ -19,18 +20,6 @@ pub(super) fn abs(call: &mut Call<'_, '_>) -> Result<Sequence> {
         other => other,
     };
     Ok(call.atom(0, AtomicType::Numeric)?.map(size).into())
-}
-
-/// To a whole number, keeping the sign of a zero.
-pub(super) fn round_double(number: f64, rounding: Rounding) -> f64 {
-    match rounding {
-        Rounding::Floor => number.floor(),
-        Rounding::Ceiling => number.ceil(),
-        Rounding::TowardZero => number.trunc(),
-        Rounding::HalfEven => number.round_ties_even(),
-        Rounding::HalfUp if number.fract() == -0.5 => number.ceil(),
-        Rounding::HalfUp => number.round(),
-    }
 }
 
 pub(super) fn round(call: &mut Call<'_, '_>, rounding: Rounding) -> Result<Sequence> {

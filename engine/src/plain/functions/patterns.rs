@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use twigdex_base::Result;
 
-use super::strings::words;
-use super::{Call, text_result};
+use super::call::{Call, text_result};
+use crate::plain::Sequence;
 use crate::plain::atom::Atom;
-use crate::plain::output::append;
+use crate::plain::errors::fail;
 use crate::plain::regex::{Pattern, too_hard};
-use crate::plain::{Sequence, fail};
+use crate::plain::text::{append, words};
 
 /// A piece of a replacement.
 enum Piece<'a> {

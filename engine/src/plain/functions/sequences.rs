@@ -3,12 +3,13 @@
 use twigdex_base::Result;
 use twigdex_syntax::{AtomicType, Function};
 
-use super::Call;
+use super::call::Call;
+use crate::plain::Sequence;
 use crate::plain::atom::Atom;
 use crate::plain::equality::{classify, equal};
+use crate::plain::errors::fail;
 use crate::plain::evaluator::Focus;
 use crate::plain::sequence::Builder;
-use crate::plain::{Sequence, fail};
 
 /// The namespace of the W3C's error codes.
 const ERRORS: &str = "http://www.w3.org/2005/xqt-errors";

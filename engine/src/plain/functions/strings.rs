@@ -7,19 +7,11 @@ use twigdex_base::value::{is_space, trim};
 use twigdex_syntax::{AtomicType, Function};
 use unicode_normalization::UnicodeNormalization;
 
-use super::{Call, text_result};
+use super::call::{Call, text_result};
+use crate::plain::Sequence;
 use crate::plain::atom::Atom;
-use crate::plain::output::append;
-use crate::plain::{Sequence, fail, quoted};
-
-/// The runs of text between XML white space.
-pub(super) fn words(text: &str) -> impl Iterator<Item = &str> {
-    text.split(is_space).filter(|word| !word.is_empty())
-}
-
-pub(in crate::plain) fn normalize_space(text: &str) -> String {
-    words(text).collect::<Vec<_>>().join(" ")
-}
+use crate::plain::errors::{fail, quoted};
+use crate::plain::text::{append, normalize_space};
 
 pub(super) fn string(call: &mut Call<'_, '_>) -> Result<Sequence> {
     text_result(call.any_text(0)?)

@@ -1,11 +1,10 @@
 //! What each operator has done.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use twigdex_planner::physical::OperatorId;
-
-use crate::Actual;
 
 /// Rows, work and nanoseconds, by operator.
 #[derive(Debug)]
@@ -35,4 +34,16 @@ impl Counters {
         let [rows, work, time] = self.0[id.0].each_ref().map(|counter| counter.load(Relaxed));
         Actual { rows, work, time: Duration::from_nanos(time) }
     }
+}
+
+/// What one operator did.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Actual {
+    /// The size of its result.
+    pub rows: u64,
+    /// The nodes and index entries that its strategy touched.
+    pub work: u64,
+    /// Its time, added up over the threads of a scan.
+    pub time: Duration,
 }
