@@ -24,8 +24,6 @@ mod exec;
 mod group;
 mod join;
 mod options;
-mod plain;
-mod plain_group;
 mod rows;
 mod run;
 mod session;

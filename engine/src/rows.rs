@@ -13,10 +13,9 @@ use twigdex_labeling::NodeKind;
 use twigdex_planner::physical::{Operand, OperandSource};
 use twigdex_store::{Forest, Node};
 use twigdex_syntax::{Cut, Rows};
+use twigdex_xquery::{Evaluator, is_nil, plain_group};
 
 use crate::exec::{Batch, Datum, Known, NodeSet, Run};
-use crate::plain::{Evaluator, is_nil};
-use crate::plain_group;
 
 /// The rows of some members, in order.
 pub(crate) struct Chunk {

@@ -9,6 +9,7 @@ use twigdex_planner::logical::Field;
 use twigdex_planner::physical::{Operand, OperandSource};
 use twigdex_store::Segment;
 use twigdex_syntax::Expr;
+use twigdex_xquery::{Evaluator, Item};
 
 use super::Run;
 use super::coded::Known;
@@ -16,7 +17,6 @@ use super::column::{Column, Values};
 use super::field::FieldReader;
 use super::run::EVALUATED;
 use super::set::{NodeSet, Strand, rows_in_path_order};
-use crate::plain::{Evaluator, Item};
 
 /// The most entries that the fields of one batch may have, where many members share an anchor with many nodes.
 const MOST_ENTRIES: u64 = 1 << 22;

@@ -1,7 +1,8 @@
 //! What a kernel is given of a member, and its results by code.
 
+use twigdex_xquery::{Item, Sequence};
+
 use super::column::Column;
-use crate::plain::{Item, Sequence};
 
 /// What is known of some members' value, from the cheapest form to the dearest.
 pub(crate) enum Known<'k> {

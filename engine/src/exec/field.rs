@@ -12,6 +12,7 @@ use twigdex_base::{Error, ListArray, Result, Value};
 use twigdex_labeling::NodeKind;
 use twigdex_planner::logical::Field;
 use twigdex_store::{Node, PathId, Segment};
+use twigdex_xquery::{Item, is_nil_name};
 
 use super::column::{Column, Values};
 use super::lists::bounds_below;
@@ -19,7 +20,6 @@ use super::navigate::walk_all;
 use super::paths::{Matcher, places_above, spans_below};
 use super::run::Run;
 use super::set::{NodeSet, Part, Picks, Strand};
-use crate::plain::{Item, is_nil_name};
 
 /// A field in one segment.
 pub(super) struct FieldReader<'a> {

@@ -4,6 +4,7 @@ use twigdex_base::Result;
 use twigdex_planner::logical::{Comparison, Field, Kernel};
 use twigdex_planner::physical::{FilterPlan, StepPlan, TestMethod, TestPlan};
 use twigdex_syntax::{CompareStyle, Expr, ExprKind};
+use twigdex_xquery::{Evaluator, Item, truth};
 
 use super::batch::Batch;
 use super::coded::Known;
@@ -12,7 +13,6 @@ use super::field::ITSELF;
 use super::lists::SetOp;
 use super::run::{EVALUATED, Run};
 use super::set::{NodeSet, Part, Picks, Strand};
-use crate::plain::{Evaluator, Item, truth};
 
 impl Run<'_> {
     pub(super) fn filters(&self, set: NodeSet, plans: &[FilterPlan]) -> Result<NodeSet> {

@@ -7,9 +7,9 @@ use hashbrown::HashMap;
 use twigdex_base::texts::Texts;
 use twigdex_base::{Error, Result};
 use twigdex_planner::logical::{Fold, FoldAggregate, FoldForm};
+use twigdex_xquery::{Accumulator, Atom, Item, Sequence, Tuples};
 
 use super::share::{Addend, Keys, NO_KEY, Share};
-use crate::plain::{Accumulator, Atom, Item, Sequence, Tuples};
 
 const UNSEEN: u32 = u32::MAX;
 

@@ -8,11 +8,11 @@ use twigdex_labeling::NodeKind;
 use twigdex_planner::logical::{Field, Kernel, Reading};
 use twigdex_planner::physical::OperatorId;
 use twigdex_syntax::NodeTest;
+use twigdex_xquery::{Atom, Evaluator, Sequence};
 
 use super::batch::Batch;
 use super::coded::{Coded, Known};
 use super::column::{Column, Datum};
-use crate::plain::{Atom, Evaluator, Sequence};
 use crate::session::Memo;
 
 /// A memo keeps at most this many results, for inputs of at most this many bytes.

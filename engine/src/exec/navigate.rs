@@ -8,10 +8,10 @@ use twigdex_labeling::Axis;
 use twigdex_planner::logical::Move;
 use twigdex_store::{Forest, Node};
 use twigdex_syntax::{AxisStep, Expr, ExprKind, NodeTest, Path, Span, Start, Step};
+use twigdex_xquery::{Item, sort_nodes};
 
 use super::Run;
 use super::set::NodeSet;
-use crate::plain::{Item, sort_nodes};
 
 /// How many contexts a thread takes at a time.
 const BATCH: usize = 1024;

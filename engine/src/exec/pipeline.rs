@@ -4,11 +4,11 @@ use std::sync::OnceLock;
 
 use twigdex_base::Result;
 use twigdex_planner::logical::Mode;
+use twigdex_xquery::Sequence;
 
 use super::fold::{Folder, Outcome};
 use super::run::Run;
 use super::set::{NodeSet, Part};
-use crate::plain::Sequence;
 
 impl Run<'_> {
     /// The first nodes of a pipeline that this morsel adds: `most` of them, or a few more.

@@ -7,6 +7,7 @@ use twigdex_base::texts::List;
 use twigdex_planner::logical::{Fold, FoldAggregate, FoldForm, Kernel};
 use twigdex_planner::physical::{Choice, FoldPlan};
 use twigdex_syntax::{Dialect, Expr, ExprKind, Function, kinds};
+use twigdex_xquery::{Atom, Evaluator, Sequence, at_most_one};
 
 use super::batch::Batch;
 use super::coded::{Coded, Known};
@@ -15,7 +16,6 @@ use super::compare::as_double;
 use super::run::Run;
 use super::set::NodeSet;
 use super::share::{Addend, Keys, NO_KEY, Share, put_key};
-use crate::plain::{Atom, Evaluator, Sequence, at_most_one};
 
 impl<'a> Run<'a> {
     /// Passes on what the members of a pipeline add to its fold, in document order.

@@ -8,11 +8,11 @@ use twigdex_base::{Result, parallel};
 use twigdex_planner::logical::Field;
 use twigdex_planner::physical::{OperatorId, PhysicalPlan};
 use twigdex_store::{Forest, Node, Segment};
+use twigdex_xquery::{Evaluator, Kept};
 
 use super::fold::Outcome;
 use super::lists::SetOp;
 use super::set::Part;
-use crate::plain::{Evaluator, Kept};
 use crate::session::{Counters, Plan, Session};
 
 /// A node that the evaluator takes counts as this many that are read from a column.

@@ -5,11 +5,11 @@ use twigdex_planner::logical::Twig;
 use twigdex_planner::physical::{MembersPlan, PathPlan, StepPlan, StepWork};
 use twigdex_planner::strategy::Strategy;
 use twigdex_store::PathId;
+use twigdex_xquery::{require_nodes, sort_nodes};
 
 use super::run::Run;
 use super::set::{NodeSet, Part};
 use super::twig;
-use crate::plain::{require_nodes, sort_nodes};
 
 impl Run<'_> {
     /// The members that this run adds.

@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use twigdex_base::Result;
 use twigdex_store::{Forest, PathId, Segment};
+use twigdex_xquery::Item;
 
 use super::lists::{SetOp, combine, seek};
-use crate::plain::Item;
 
 /// Distinct nodes.
 #[derive(Clone, Debug)]

@@ -5,9 +5,9 @@ use std::ops::Range;
 use twigdex_base::Error;
 use twigdex_base::texts::List;
 use twigdex_syntax::Expr;
+use twigdex_xquery::{Atom, Sequence, put_sort_key};
 
 use super::coded::Coded;
-use crate::plain::{Atom, Sequence, put_sort_key};
 
 /// The bytes of the key of a member that has none. No text and no sort key is the same.
 pub(super) const NO_KEY: &[u8] = &[0xFF];

@@ -7,11 +7,11 @@ use twigdex_planner::logical::Twig;
 use twigdex_planner::strategy::Strategy;
 use twigdex_scan::structures;
 use twigdex_store::Segment;
+use twigdex_xquery::{Evaluator, Item};
 
 use super::lists::{SetOp, combine};
 use super::set::Part;
 use super::{Run, ghosts, join};
-use crate::plain::{Evaluator, Item};
 
 impl Run<'_> {
     /// Gives the nodes and the work done.

@@ -7,13 +7,13 @@ use twigdex_base::value::aggregate::apply;
 use twigdex_base::value::window::Windows;
 use twigdex_base::{Budget, Record, Result, Value};
 use twigdex_syntax::{Cut, Expr};
+use twigdex_xquery::Evaluator;
 
 use super::aggregate::{Reader, from_totals};
 use super::payload;
 use super::payload::Cell;
 use super::shape::{LevelShape, SLOT, Shape};
 use super::table::Admitted;
-use crate::plain::Evaluator;
 use crate::session::Counters;
 
 pub(super) struct Finisher<'a> {

@@ -12,6 +12,7 @@ use twigdex_planner::physical::GroupPlan;
 use twigdex_planner::strategy::Strategy;
 use twigdex_store::Forest;
 use twigdex_syntax::Level;
+use twigdex_xquery::Evaluator;
 
 use super::finish::Finisher;
 use super::operands::Operands;
@@ -20,7 +21,6 @@ use super::sift::Sieve;
 use super::table::{Admitted, Table};
 use super::{drain, payload, windows};
 use crate::exec::{Batch, NodeSet, Run};
-use crate::plain::Evaluator;
 use crate::session::Session;
 
 /// Group and value numbers have 32 bits, and a state this large is far from using them up.

@@ -6,9 +6,9 @@ use twigdex_base::{Decimal, ListArray, Result, Value};
 use twigdex_planner::physical::Operand;
 use twigdex_store::Number;
 use twigdex_syntax::{Kinds, kinds};
+use twigdex_xquery::Evaluator;
 
 use crate::exec::{Batch, Column, Datum};
-use crate::plain::Evaluator;
 
 /// Stands for a number that does not fit the batch's scale, and is read from its code.
 pub(super) const WIDE: i64 = i64::MIN;

@@ -10,13 +10,13 @@ use twigdex_base::{Result, Value};
 use twigdex_planner::physical::Sifting;
 use twigdex_planner::strategy::Strategy;
 use twigdex_syntax::{Expr, ExprKind, OrderTerm};
+use twigdex_xquery::Evaluator;
 
 use super::aggregate::from_totals;
 use super::payload;
 use super::payload::Cell;
 use super::shape::{LevelShape, Shape};
 use super::table::Table;
-use crate::plain::Evaluator;
 
 /// The parts of a level's clauses that need nothing but running totals.
 pub(super) struct Sieve<'q> {

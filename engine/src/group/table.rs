@@ -4,6 +4,7 @@ use hashbrown::HashSet;
 use twigdex_base::sorted::key;
 use twigdex_base::{ListArray, Result};
 use twigdex_planner::strategy::Strategy;
+use twigdex_xquery::plain_group;
 
 use super::finder::Finder;
 use super::keys::KeyValues;
@@ -14,7 +15,6 @@ use super::payload::Cell;
 use super::shape::{Place, Shape, Total};
 use super::totals::Totals;
 use super::tuples::Tuples;
-use crate::plain_group;
 
 /// How many tuples are gathered before their groups are found.
 const STEP: usize = 1 << 16;

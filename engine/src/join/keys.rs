@@ -11,8 +11,7 @@ use twigdex_base::texts::Texts;
 use twigdex_base::value::{Decimal, trim};
 use twigdex_base::{ListArray, Value};
 use twigdex_syntax::{AtomicType, CompareOp, CompareStyle};
-
-use crate::plain::{Atom, Evaluator, Item, Sequence, from_text, parse_float};
+use twigdex_xquery::{Atom, Evaluator, Item, Sequence, from_text, parse_float};
 
 /// The type in which two keys are compared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,6 +6,7 @@ use twigdex_base::Result;
 use twigdex_planner::rewrite::Subquery;
 use twigdex_planner::strategy::Strategy;
 use twigdex_syntax::{CompareOp, Expr, ExprKind, Function};
+use twigdex_xquery::{Evaluator, Focus, Sequence, at_most_one};
 
 use super::index::Index;
 use super::keys::Probe;
@@ -15,7 +16,6 @@ use super::table::Table;
 use super::totals::{Measures, Total};
 use super::turn::Turn;
 use crate::exec::Run;
-use crate::plain::{Evaluator, Focus, Sequence, at_most_one};
 
 /// An aggregate of no more matches than this is not worth keeping.
 const FEW_MATCHES: usize = 8;

@@ -2,10 +2,10 @@
 
 use twigdex_base::Result;
 use twigdex_syntax::{Clause, Function};
+use twigdex_xquery::{Item, Sequence};
 
 use super::table::Table;
 use super::turn::Turn;
-use crate::plain::{Item, Sequence};
 
 pub(super) fn matches(turn: &mut Turn<'_, '_>, table: &Table) -> Result<Sequence> {
     let one_will_do = turn

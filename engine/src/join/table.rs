@@ -8,6 +8,7 @@ use parking_lot::Mutex;
 use twigdex_base::Result;
 use twigdex_planner::strategy::Strategy;
 use twigdex_syntax::{CompareOp, Expr, ExprKind};
+use twigdex_xquery::{Evaluator, Purpose, Sequence};
 
 use super::hash::Hashed;
 use super::index::Index;
@@ -17,7 +18,6 @@ use super::totals::Measures;
 use super::tree::Tree;
 use super::turn::Turn;
 use crate::exec::NodeSet;
-use crate::plain::{Evaluator, Purpose, Sequence};
 
 /// Reading keys from columns has a cost for each segment, which so few members do not repay.
 const FEW_MEMBERS: usize = 64;

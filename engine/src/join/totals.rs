@@ -7,9 +7,9 @@ use twigdex_base::value::{Decimal, trim};
 use twigdex_base::{ListArray, Result};
 use twigdex_planner::rewrite::JoinTotal;
 use twigdex_syntax::{ArithmeticOp, AtomicType, Function};
+use twigdex_xquery::{Atom, Evaluator, Sequence, calculate, parse_float};
 
 use super::keys::ordered_bits;
-use crate::plain::{Atom, Evaluator, Sequence, calculate, parse_float};
 
 /// Doubles that are whole multiples of this fraction add up exactly while their sizes stay under `2^53` of it.
 const DOUBLE_UNIT: f64 = 1024.0;

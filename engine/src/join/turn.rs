@@ -2,9 +2,9 @@
 
 use twigdex_planner::rewrite::{Join, Subquery};
 use twigdex_planner::strategy::Strategy;
+use twigdex_xquery::{Evaluator, Focus};
 
 use crate::exec::Run;
-use crate::plain::{Evaluator, Focus};
 
 /// One evaluation of a subquery.
 pub(super) struct Turn<'t, 'e> {

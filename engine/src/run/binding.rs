@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use twigdex_planner::logical::{Context, Given, LogicalPlan, Origin};
 use twigdex_planner::strategy::Strategy;
 use twigdex_syntax::Module;
+use twigdex_xquery::{External, Setup, Source, bound, local_path};
 
 use crate::Options;
 use crate::options::Bound;
-use crate::plain::{External, Setup, Source, bound, local_path};
 
 pub(crate) fn logical_plan(module: &Module, options: &Options, has_input: bool, writes_xml: bool) -> LogicalPlan {
     let given = |bound: &Bound| match bound {

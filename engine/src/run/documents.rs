@@ -6,9 +6,9 @@ use std::path::Path;
 use twigdex_base::{Notes, Result};
 use twigdex_scan::{Input, Inputs, Purpose, Scan};
 use twigdex_store::Forest;
+use twigdex_xquery::Documents;
 
 use crate::Options;
-use crate::plain::Documents;
 
 pub(super) struct Files<'a> {
     pub(super) options: &'a Options,

@@ -13,12 +13,12 @@ use twigdex_planner::strategy::{Kind, Strategy};
 use twigdex_scan::{Inputs, NameWatch, Purpose, Scan};
 use twigdex_store::{Forest, PathId};
 use twigdex_syntax::{NodeTest, Span};
+use twigdex_xquery::Environment;
 
 use super::documents::Files;
 use super::statistics::ForestStatistics;
 use super::{binding, flows};
 use crate::Options;
-use crate::plain::Environment;
 use crate::session::{Counters, Memos, Plan, Session, Source};
 
 impl Session<'_> {

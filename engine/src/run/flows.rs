@@ -10,15 +10,15 @@ use twigdex_planner::physical::{GroupPlan, MembersPlan};
 use twigdex_scan::Inputs;
 use twigdex_store::Forest;
 use twigdex_syntax::{Body, Expr, Group, Rows};
+use twigdex_xquery::{not_one_document, plain_group};
 
 use super::items;
 use super::outlet::{GO_ON, Outlet};
 use crate::exec::{Folder, Run};
 use crate::group::Grouping;
-use crate::plain::not_one_document;
+use crate::rows;
 use crate::rows::{Piece, RowWriter};
 use crate::session::Session;
-use crate::{plain_group, rows};
 
 /// Returns whether all the input was read.
 pub(super) fn run(session: &Session<'_>, inputs: Inputs, sink: &mut dyn Sink) -> Result<bool> {

@@ -10,10 +10,10 @@ use twigdex_planner::logical::Mode;
 use twigdex_scan::Inputs;
 use twigdex_store::Forest;
 use twigdex_syntax::{Expr, ExprKind};
+use twigdex_xquery::{Form, Output, Parts, Sequence, put_order_term};
 
 use super::outlet::{GO_ON, Outlet};
 use crate::exec::{Outcome, Run};
-use crate::plain::{Form, Output, Parts, Sequence, put_order_term};
 use crate::session::Session;
 
 /// How many members are given their sort keys at a time.

@@ -2,9 +2,9 @@
 
 use twigdex_base::Result;
 use twigdex_syntax::Expr;
+use twigdex_xquery::{Evaluator, Focus, Kept, Operators, Sequence, Tuples};
 
 use crate::exec::{Outcome, Run};
-use crate::plain::{Evaluator, Focus, Kept, Operators, Sequence, Tuples};
 
 impl Operators for Run<'_> {
     fn join(

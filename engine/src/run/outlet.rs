@@ -5,8 +5,8 @@ use std::ops::ControlFlow;
 
 use twigdex_base::{Error, Item, Result, Sink};
 use twigdex_store::Forest;
+use twigdex_xquery::{Atom, Evaluator, Form, Output, ResultItem, Sequence};
 
-use crate::plain::{Atom, Evaluator, Form, Output, ResultItem, Sequence};
 use crate::session::Session;
 
 pub(super) struct Outlet<'a> {

@@ -3,8 +3,7 @@
 use hashbrown::HashMap;
 use parking_lot::Mutex;
 use twigdex_base::texts::Texts;
-
-use crate::plain::Sequence;
+use twigdex_xquery::Sequence;
 
 /// A kernel's results for the inputs that earlier batches had, since codes mean nothing beyond their segment.
 #[derive(Default)]

@@ -9,11 +9,11 @@ use twigdex_planner::physical::PhysicalPlan;
 use twigdex_scan::NameWatch;
 use twigdex_store::Forest;
 use twigdex_syntax::Span;
+use twigdex_xquery::Environment;
 
 use super::counters::Counters;
 use super::memos::Memos;
 use crate::Options;
-use crate::plain::Environment;
 
 /// A physical plan, and what its operators have done.
 pub(crate) struct Plan {

@@ -1,8 +1,7 @@
 //! The names and text of the XML that stands for records.
 
 use twigdex_wrapper::Pattern;
-
-use crate::plain::is_ncname;
+use twigdex_xquery::is_ncname;
 
 /// For the text of an element, or an attribute in `"`.
 pub(super) fn escaped(text: &str) -> String {
