@@ -64,17 +64,18 @@ pub(super) fn of_join(number: usize, join: &Join, marked: &Expr, dialect: Dialec
         || matches!(marked.kind, ExprKind::Flwor(..))
         || !(join.window.is_none() && join.depends_on.is_empty() && subquery.guards().is_none())
         || !(is_text(&keys.inner) && subquery.source.gives.is_node_set())
-        || keys.inner.can_fail(dialect)
+        
     {
         return None;
     }
-    let value = match &total.value {
+    let key = as_focus(&keys.inner, subquery.variable).filter(|key| !key.can_fail(dialect))?;
+let value = match &total.value {
         Some(value) => as_focus(value, subquery.variable)?,
         None => terms::context_item(subquery.source.gives.item(), subquery.source.span),
     };
     let aggregates = vec![FoldAggregate { function: Some(total.function?), value }];
     let fold =
-        Fold { form: FoldForm::Lookup(number), keys: vec![as_focus(&keys.inner, subquery.variable)?], aggregates };
+        Fold { form: FoldForm::Lookup(number), keys: vec![key], aggregates };
     Some((subquery.source.clone(), fold, outer.clone()))
 }
 

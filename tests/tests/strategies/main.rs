@@ -8,6 +8,7 @@ mod fast_paths;
 mod harness;
 mod memory;
 mod operators;
+mod pipelines;
 mod planning;
 mod queries;
 mod scanning;
