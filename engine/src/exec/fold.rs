@@ -11,8 +11,6 @@ use twigdex_xquery::{Accumulator, Atom, Item, Sequence, Tuples};
 
 use super::share::{Addend, Keys, NO_KEY, Share};
 
-const UNSEEN: u32 = u32::MAX;
-
 /// One aggregate of one group.
 enum State {
     Running(Accumulator),
@@ -61,22 +59,18 @@ impl State {
 struct Dictionary {
     bytes: Texts,
     atoms: Vec<Option<Atom>>,
-    /// For each key but the first: the number of each pair of a combination of the keys before it and a value.
+    /// Where there are several keys: the number of each pair of a combination of the keys before it and a value.
     pairs: HashMap<(u32, u32), u32>,
 }
 
 impl Dictionary {
-    /// `known` has the numbers of the places that have been asked for.
-    #[inline]
-    fn number(&mut self, keys: &Keys, place: u32, known: &mut [u32]) -> u32 {
-        let own = &mut known[place as usize];
-        if *own == UNSEEN {
-            *own = self.bytes.number(keys.bytes.get(place as usize));
-            if *own as usize == self.atoms.len() {
-                self.atoms.extend(keys.atoms.get(place as usize).cloned());
-            }
+    /// The number of each of a share's values.
+    fn numbers(&mut self, keys: &Keys) -> Vec<u32> {
+        let numbers = self.bytes.numbers((0..keys.bytes.len()).map(|place| keys.bytes.get(place)));
+        for (atom, &number) in keys.atoms.iter().zip(&numbers) {
+            self.atoms.extend((number as usize == self.atoms.len()).then(|| atom.clone()));
         }
-        *own
+        numbers
     }
 
     fn atom(&self, number: u32) -> Option<Atom> {
@@ -102,7 +96,7 @@ pub(crate) struct Folder<'a> {
 pub(crate) enum Outcome {
     Items(Sequence),
     Groups(Tuples),
-    /// The keys, the aggregate for each, and last that of no members.
+    /// The keys, the aggregates for each, and last those of no members.
     Table(Texts, Vec<Result<Sequence>>),
 }
 
@@ -133,13 +127,29 @@ impl<'a> Folder<'a> {
             Share::Members(count) => return self.states[0].add(&aggregates[0], &Addend::Count(count)),
             Share::Values { order, keys, addends } => (order, keys, addends),
         };
-        let members = keys.first().map_or_else(|| addends[0].of.len(), |keys| keys.places.of.len());
-        let mut known: Vec<Vec<u32>> = keys.iter().map(|keys| vec![UNSEEN; keys.bytes.len()]).collect();
-        let mut groups = vec![0];
+        let members = keys.first().map_or_else(|| addends[0].of.len(), |keys| keys.places.members());
+        let numbers: Vec<_> = self.dictionaries.iter_mut().zip(&keys).map(|(own, keys)| own.numbers(keys)).collect();
         self.members += members as u64;
-        for member in (0..members).map(|place| order.as_ref().map_or(place, |order| order[place] as usize)) {
-            if !keys.is_empty() {
-                self.find(&keys, member, &mut known, &mut groups);
+        if let [only] = self.dictionaries.as_slice() {
+            (self.groups..only.bytes.len()).for_each(|group| _ = self.open(group as u32));
+        }
+        let mut groups = vec![0];
+        for place in (0..members).filter(|_| !aggregates.is_empty() || keys.len() > 1) {
+            let member = order.as_ref().map_or(place, |order| order[place] as usize);
+            match keys.as_slice() {
+                [] => {}
+                [only] => {
+                    groups.clear();
+                    groups.extend(only.places.of(place).iter().map(|&own| numbers[0][own as usize]));
+                    if groups.len() > 1 {
+                        groups.sort_unstable();
+                        groups.dedup();
+                    }
+                }
+                _ => {
+                    groups[0] =
+                        self.find(keys.iter().zip(&numbers).map(|(keys, own)| own[keys.places.of(place)[0] as usize]))
+                }
             }
             for &group in &groups {
                 let states = &mut self.states[group as usize * aggregates.len()..];
@@ -150,32 +160,18 @@ impl<'a> Folder<'a> {
         }
     }
 
-    /// Puts a member's groups in `groups`, each once.
-    #[inline]
-    fn find(&mut self, keys: &[Keys], member: usize, known: &mut [Vec<u32>], groups: &mut Vec<u32>) {
-        let places = |keys: &Keys| keys.places.values[keys.places.of[member] as usize].clone();
-        groups.clear();
-        if let [only] = keys {
-            for place in places(only) {
-                groups.push(self.dictionaries[0].number(only, place, &mut known[0]));
-                self.open(groups[groups.len() - 1]);
-            }
-            if groups.len() > 1 {
-                groups.sort_unstable();
-                groups.dedup();
-            }
-            return;
-        }
+    /// The group of a member, from the number of each of its keys.
+    fn find(&mut self, numbers: impl Iterator<Item = u32>) -> u32 {
         let (before, mut group) = (self.keys.len(), 0);
-        for ((dictionary, keys), known) in self.dictionaries.iter_mut().zip(keys).zip(known) {
-            let (number, next) = (dictionary.number(keys, places(keys).start, known), dictionary.pairs.len() as u32);
+        for (dictionary, number) in self.dictionaries.iter_mut().zip(numbers) {
+            let next = dictionary.pairs.len() as u32;
             group = *dictionary.pairs.entry((group, number)).or_insert(next);
             self.keys.push(number);
         }
         if !self.open(group) {
             self.keys.truncate(before);
         }
-        groups.push(group);
+        group
     }
 
     /// How many members have been put into groups.
@@ -196,9 +192,9 @@ impl<'a> Folder<'a> {
             FoldForm::Distinct => {
                 Outcome::Items((0..groups as u32).filter_map(|own| dictionaries[0].atom(own)).collect())
             }
-            FoldForm::Lookup(_) => {
-                let of_nothing = State::new(&fold.aggregates[0]).finish(&fold.aggregates[0]);
-                Outcome::Table(dictionaries.swap_remove(0).bytes, values.chain([of_nothing]).collect())
+            FoldForm::Lookup => {
+                let of_nothing = fold.aggregates.iter().map(|own| State::new(own).finish(own));
+                Outcome::Table(dictionaries.swap_remove(0).bytes, values.chain(of_nothing).collect())
             }
             FoldForm::Groups => {
                 let (mut tuples, width) = (Tuples::default(), dictionaries.len());

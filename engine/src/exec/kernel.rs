@@ -15,9 +15,6 @@ use super::coded::{Coded, Known};
 use super::column::{Column, Datum};
 use crate::session::Memo;
 
-/// A memo keeps at most this many results, for inputs of at most this many bytes.
-const MOST_RESULTS: usize = 1 << 15;
-const LONGEST_INPUT: usize = 100;
 const UNSEEN: u32 = u32::MAX;
 /// Marks a combination whose members the interpreter must take one by one.
 const UNSETTLED: u32 = u32::MAX - 1;
@@ -139,48 +136,62 @@ impl<'a> Batch<'a> {
         let classes = classes.unwrap_or_else(|| vec![0; self.len()].into());
         let (mut places, mut bytes) =
             (vec![UNSEEN; classes.iter().max().map_or(0, |&last| last as usize + 1)], Vec::new());
+        // The places of the memo's results that this batch has met.
+        let mut of_result: HashMap<u32, u32> = HashMap::new();
+        let mut place_of = |made: Option<T>| {
+            made.map_or(UNSETTLED, |made| {
+                values.push(made);
+                values.len() as u32 - 1
+            })
+        };
         let mut settle = |member: usize| {
             if let (Some(_), [Input::Values(column, drops_empty, false)]) = (kernel.only_input(), inputs.as_slice())
                 && let &[code] = column.codes.of(member)
                 && (!drops_empty || matches!(column.values.get(code), Datum::Text([_, ..])))
-                && let Ok(Some(made)) = make(evaluator, Known::Code(column, code))
+                && let Ok(made @ Some(_)) = make(evaluator, Known::Code(column, code))
             {
-                return Some(made);
+                return place_of(made);
             }
             bytes.clear();
-            inputs.iter().try_for_each(|input| input.spell(member, &mut bytes))?;
+            if inputs.iter().any(|input| input.spell(member, &mut bytes).is_none()) {
+                return UNSETTLED;
+            }
             evaluator.tentatively(|own| {
-                let known = (bytes.len() <= LONGEST_INPUT).then(|| memo.inputs.find(&bytes)).flatten();
-                let value = match known {
-                    Some(place) => memo.results[place as usize].clone(),
-                    None => {
+                let number = memo.find(&bytes).map_or_else(
+                    || {
                         kernel
                             .inputs
                             .iter()
                             .zip(&inputs)
                             .for_each(|((variable, _), input)| own.assign(*variable, input.value(member)));
-                        let value = own.evaluate(&kernel.expr).ok();
-                        if bytes.len() <= LONGEST_INPUT && memo.results.len() < MOST_RESULTS {
-                            memo.inputs.number(&bytes);
-                            memo.results.push(value.clone());
-                        }
-                        value
-                    }
-                };
-                make(own, Known::Value(value?)).ok()?
+                        memo.add(&bytes, own.evaluate(&kernel.expr).ok())
+                    },
+                    Ok,
+                );
+                let mut place =
+                    |value: Option<Sequence>| place_of(value.and_then(|value| make(own, Known::Value(value)).ok()?));
+                match number {
+                    Ok(number) => *of_result.entry(number).or_insert_with(|| place(memo.result(number))),
+                    Err(value) => place(value),
+                }
             })
         };
         for (member, &class) in classes.iter().enumerate() {
             let place = &mut places[class as usize];
             if *place == UNSEEN {
-                *place = settle(member).map_or(UNSETTLED, |made| {
-                    values.push(made);
-                    values.len() as u32 - 1
-                });
+                *place = settle(member);
             }
             of.push(*place);
         }
         Ok(())
+    }
+
+    /// The column that a kernel gives as it is, if there is one and it cannot be far longer than the batch.
+    pub(super) fn only_column(&self, kernel: &'a Kernel) -> Result<Option<Column<'a>>> {
+        let is_below =
+            |own: &&Reading| matches!(own, Reading::Values(field) if field.up.is_empty()) && !self.strands().is_empty();
+        let input = kernel.only_input().filter(is_below).map(|own| self.input(own)).transpose()?.flatten();
+        Ok(if let Some(Input::Values(column, ..)) = input { Some(column) } else { None })
     }
 
     /// None if the nodes may be of a kind that the reading does not stand for.

@@ -11,7 +11,7 @@ use twigdex_xquery::{Atom, Evaluator, Sequence, at_most_one};
 
 use super::batch::Batch;
 use super::coded::{Coded, Known};
-use super::column::Datum;
+use super::column::{Column, Datum};
 use super::compare::as_double;
 use super::run::Run;
 use super::set::NodeSet;
@@ -36,6 +36,21 @@ impl<'a> Run<'a> {
     }
 }
 
+/// The places of distinct rows in ascending order of those rows. Each is ranked by the bits before its own.
+fn in_order(rows: &[u32]) -> Vec<u32> {
+    let mut words = vec![(0u64, 0u32); rows.iter().max().map_or(0, |&last| last as usize / 64 + 1)];
+    rows.iter().for_each(|&row| words[row as usize / 64].0 |= 1 << (row % 64));
+    let (mut order, mut before) = (vec![0; rows.len()], 0);
+    for (bits, rank) in &mut words {
+        (*rank, before) = (before, before + bits.count_ones());
+    }
+    for (&row, place) in rows.iter().zip(0..) {
+        let (bits, rank) = words[row as usize / 64];
+        order[(rank + (bits & ((1 << (row % 64)) - 1)).count_ones()) as usize] = place;
+    }
+    order
+}
+
 fn only_counts(aggregate: &FoldAggregate) -> bool {
     matches!(aggregate.function, Some(Function::Count | Function::Exists | Function::Empty))
 }
@@ -48,31 +63,40 @@ impl<'a> Batch<'a> {
     fn share(&self, fold: &Fold, plan: &'a FoldPlan) -> Result<Share> {
         let (mut evaluator, (for_keys, for_values)) = (self.run.evaluator(), plan.operands.split_at(fold.keys.len()));
         let (mut keys, mut addends, counters) = (Vec::new(), Vec::new(), self.run.counters);
+        let order = (self.strands().len() > 1).then(|| self.rows().map(in_order)).transpose()?;
         for (key, own) in fold.keys.iter().zip(for_keys) {
-            keys.push(counters.timed(own.0.id, || self.keys(key, fold.form, own, &mut evaluator))?);
+            keys.push(counters.timed(own.0.id, || self.keys(key, (fold.form, order.as_deref()), own, &mut evaluator))?);
         }
         for (aggregate, own) in fold.aggregates.iter().zip(for_values) {
             addends.push(counters.timed(own.0.id, || self.addends(aggregate, own, &mut evaluator))?);
         }
         plan.operands.iter().for_each(|(choice, _)| self.run.count(choice.id, self.len(), self.len() as u64));
-        let mut order = None;
-        if self.strands().len() > 1 {
-            // The strands are sorted runs, which this sort merges.
-            let rows = self.rows()?;
-            order.insert((0..rows.len() as u32).collect::<Vec<_>>()).sort_by_key(|&member| rows[member as usize]);
-        }
+
         Ok(Share::Values { order, keys, addends })
     }
 
     fn keys(
         &self,
         key: &Expr,
-        form: FoldForm,
+        (form, order): (FoldForm, Option<&[u32]>),
         (choice, kernel): &'a (Choice, Option<Kernel>),
         evaluator: &mut Evaluator<'_>,
     ) -> Result<Keys> {
         let (mut bytes, mut atoms, mut own) = (List::default(), Vec::new(), Vec::new());
         let is_untyped = key.gives.kinds.atomized().within(kinds::UNTYPED);
+        let members = (0..self.len()).map(|place| order.map_or(place, |order| order[place] as usize));
+        let column =
+            kernel.as_ref().filter(|_| is_untyped).map(|kernel| self.only_column(kernel)).transpose()?.flatten();
+        if let Some(Column { codes, values }) = &column
+            && (form != FoldForm::Groups || (0..self.len()).all(|member| codes.of(member).len() <= 1))
+        {
+            // No value has the code 0.
+            let none: &[u32] = if form == FoldForm::Groups { &[0] } else { &[] };
+            let of = |member| Some(codes.of(member)).filter(|own| !own.is_empty()).unwrap_or(none).iter().copied();
+            let text =
+                |code| if let Some(Datum::Text(text)) = (code != 0).then(|| values.get(code)) { text } else { NO_KEY };
+            return Ok(Keys::new(members, (of, values.codes()), |keys, code| _ = keys.bytes.push(text(code))));
+        }
         let places = self.compute((choice.id, kernel.as_ref()), evaluator, |evaluator, known| {
             let first = bytes.len() as u32;
             let value = match known {
@@ -96,7 +120,11 @@ impl<'a> Batch<'a> {
             }
             Ok(Some(first..bytes.len() as u32))
         })?;
-        Ok(Keys { places, bytes, atoms })
+        let of = |member: usize| places.values[places.of[member] as usize].clone();
+        Ok(Keys::new(members, (of, bytes.len()), |keys, place| {
+            keys.bytes.push(bytes.get(place as usize));
+            keys.atoms.extend(atoms.get(place as usize).cloned());
+        }))
     }
 
     fn addends(

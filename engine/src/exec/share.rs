@@ -1,9 +1,7 @@
 //! What the members of one segment add to a fold. Shares are read on any thread, and added in document order.
 
-use std::ops::Range;
-
-use twigdex_base::Error;
 use twigdex_base::texts::List;
+use twigdex_base::{Error, ListArray};
 use twigdex_syntax::Expr;
 use twigdex_xquery::{Atom, Sequence, put_sort_key};
 
@@ -24,12 +22,36 @@ pub(crate) enum Share {
 }
 
 /// The values of one key.
+#[derive(Default)]
 pub(crate) struct Keys {
-    /// Each member's places in the two lists.
-    pub(super) places: Coded<Range<u32>>,
+    /// For each member in document order, its places in the two lists. Those are in order of first appearance.
+    pub(super) places: ListArray<u32>,
     pub(super) bytes: List,
     /// It is empty where all are untyped, so that the bytes say all.
     pub(super) atoms: Vec<Option<Atom>>,
+}
+
+impl Keys {
+    /// `codes` gives each member's, which are below `bound`. `add` puts the value of one into the lists.
+    pub(super) fn new<C: Iterator<Item = u32>>(
+        members: impl Iterator<Item = usize>,
+        (codes, bound): (impl Fn(usize) -> C, usize),
+        add: impl Fn(&mut Keys, u32),
+    ) -> Keys {
+        let (mut keys, mut places) = (Keys::default(), vec![u32::MAX; bound]);
+        for member in members {
+            let before = keys.places.entries.len();
+            for code in codes(member) {
+                if places[code as usize] == u32::MAX {
+                    places[code as usize] = keys.bytes.len() as u32;
+                    add(&mut keys, code);
+                }
+                keys.places.entries.push(places[code as usize]);
+            }
+            keys.places.end_member(keys.places.entries.len() - before);
+        }
+        keys
+    }
 }
 
 /// What a member adds to an aggregate.

@@ -17,12 +17,15 @@ impl Operators for Run<'_> {
         crate::join::evaluate(self, number, marked, focus, evaluator)
     }
 
-    fn pipeline(&self, number: usize, key: Option<&str>) -> Result<Sequence> {
+    fn pipeline(&self, number: usize, column: usize, key: Option<&str>) -> Result<Sequence> {
         match self.outcome(number)? {
             Outcome::Items(items) => Ok(items.clone()),
             Outcome::Table(keys, values) => {
                 let place = key.and_then(|key| keys.find(key.as_bytes())).map_or(keys.len(), |place| place as usize);
-                values[place].as_ref().cloned().map_err(twigdex_base::Error::duplicate)
+                values[place * (values.len() / (keys.len() + 1)) + column]
+                    .as_ref()
+                    .cloned()
+                    .map_err(twigdex_base::Error::duplicate)
             }
             Outcome::Groups(_) => unreachable!("only a clause takes groups"),
         }

@@ -27,8 +27,8 @@ const STACK_GROWTH: usize = 4 << 20;
 
 /// Answers the subexpressions that the planner has taken over.
 pub trait Operators {
-    /// What a pipeline gives, or if that is a table, its entry for a key.
-    fn pipeline(&self, number: usize, key: Option<&str>) -> Result<Sequence>;
+    /// What a pipeline gives, or if that is a table, one column of its entry for a key.
+    fn pipeline(&self, number: usize, column: usize, key: Option<&str>) -> Result<Sequence>;
 
     /// The tuples of a pipeline that groups.
     fn groups(&self, number: usize) -> Result<&Tuples>;
@@ -179,8 +179,11 @@ impl<'e> Evaluator<'e> {
                 answer.map_or_else(|| self.eval(marked, focus), Ok)
             }
             ExprKind::Planned(planned) => {
-                let key = planned.lookup.as_ref().map(|key| self.optional_atom(key, focus)).transpose()?.flatten();
-                self.operators().pipeline(planned.pipeline, key.as_ref().map(Atom::text).as_deref())
+                let (column, key) = planned
+                    .lookup
+                    .as_ref()
+                    .map_or((0, Ok(None)), |(column, key)| (*column, self.optional_atom(key, focus)));
+                self.operators().pipeline(planned.pipeline, column, key?.as_ref().map(Atom::text).as_deref())
             }
             ExprKind::Source(number) => {
                 self.environment.source(*number).unwrap_or_else(|| self.context(&Focus::Collection))

@@ -55,7 +55,7 @@ pub(super) fn of_call(expr: &Expr, dialect: Dialect) -> Option<(Expr, Fold)> {
 }
 
 /// The members, the fold and the outer key of an aggregate over the matches of one text.
-pub(super) fn of_join(number: usize, join: &Join, marked: &Expr, dialect: Dialect) -> Option<(Expr, Fold, Expr)> {
+pub(super) fn of_join(join: &Join, marked: &Expr, dialect: Dialect) -> Option<(Expr, Fold, Expr)> {
     let (total, subquery) = (join.total.as_ref().filter(|total| !total.is_pick())?, Subquery::of(marked)?);
     let ([keys], outer) = (join.keys.as_slice(), subquery.outer_key(join, 0)) else { return None };
     let is_text = |key: &Expr| key.gives.kinds.atomized().within(kinds::TEXT);
@@ -64,18 +64,16 @@ pub(super) fn of_join(number: usize, join: &Join, marked: &Expr, dialect: Dialec
         || matches!(marked.kind, ExprKind::Flwor(..))
         || !(join.window.is_none() && join.depends_on.is_empty() && subquery.guards().is_none())
         || !(is_text(&keys.inner) && subquery.source.gives.is_node_set())
-        
     {
         return None;
     }
     let key = as_focus(&keys.inner, subquery.variable).filter(|key| !key.can_fail(dialect))?;
-let value = match &total.value {
+    let value = match &total.value {
         Some(value) => as_focus(value, subquery.variable)?,
         None => terms::context_item(subquery.source.gives.item(), subquery.source.span),
     };
     let aggregates = vec![FoldAggregate { function: Some(total.function?), value }];
-    let fold =
-        Fold { form: FoldForm::Lookup(number), keys: vec![key], aggregates };
+    let fold = Fold { form: FoldForm::Lookup, keys: vec![key], aggregates };
     Some((subquery.source.clone(), fold, outer.clone()))
 }
 

@@ -36,6 +36,9 @@ pub(super) struct Lowerer<'a> {
     reading: Vec<VarId>,
     functions_read: bool,
     variable_count: u32,
+    /// The pipelines that make tables, by the fingerprints of their members and their key.
+    tables: Vec<((String, String), usize)>,
+
     pub(super) drafts: Vec<Draft>,
     pub(super) members: Option<Draft>,
     pub(super) mode: Mode,
@@ -63,6 +66,7 @@ impl<'a> Lowerer<'a> {
             reading: Vec::new(),
             functions_read: false,
             variable_count: module.variable_count,
+            tables: Vec::new(),
             drafts: Vec::new(),
             members: None,
             mode: Mode::Whole,
@@ -232,7 +236,7 @@ impl<'a> Lowerer<'a> {
     fn fold(&mut self, expr: &mut Expr) -> bool {
         let found = match &expr.kind {
             ExprKind::Joined(number, marked) if self.looks_up => {
-                folds::of_join(*number, &self.joins[*number], marked, self.dialect)
+                folds::of_join(&self.joins[*number], marked, self.dialect)
                     .map(|(nodes, fold, key)| (nodes, fold, Some(key)))
             }
             ExprKind::Call(..) if self.normaliser.is_closed(expr) => {
@@ -244,9 +248,21 @@ impl<'a> Lowerer<'a> {
             return false;
         };
         key.iter_mut().for_each(|key| self.visit(key, false));
-        let pipeline = self.plan(&mut nodes, Some(fold), false);
+        let table = key.as_ref().map(|_| (nodes.fingerprint(), fold.keys[0].fingerprint()));
+        let is_simple = fold.aggregates.iter().all(|own| self.reader(&own.value).is_none());
+        let known =
+            self.tables.iter().find(|(own, _)| is_simple && Some(own) == table.as_ref()).map(|&(_, number)| number);
+        let (pipeline, column) = match known.and_then(|number| Some((number, self.drafts[number].fold.as_mut()?))) {
+            Some((number, known)) => {
+                self.evaluated.extend(fold.aggregates.iter().map(|own| terms::map(nodes.clone(), own.value.clone())));
+                known.aggregates.extend(fold.aggregates);
+                (number, known.aggregates.len() - 1)
+            }
+            None => (self.plan(&mut nodes, Some(fold), false), 0),
+        };
+        self.tables.extend(table.map(|own| (own, pipeline)));
         self.drafts[pipeline].span = expr.span;
-        expr.kind = ExprKind::Planned(Planned { pipeline, lookup: key.map(Box::new) });
+        expr.kind = ExprKind::Planned(Planned { pipeline, lookup: key.map(|key| (column, Box::new(key))) });
         true
     }
 

@@ -76,8 +76,8 @@ pub enum FoldForm {
     Distinct,
     /// A tuple for each group. A member has at most one value of each key.
     Groups,
-    /// A table that gives the aggregate for a value of its one key. It does the work of the join with this number.
-    Lookup(usize),
+    /// A table that gives the aggregates for a value of its one key, in the place of a join.
+    Lookup,
 }
 
 /// A function of what the members of a group give.

@@ -7,6 +7,7 @@ use twigdex_syntax::{
 };
 
 use super::rewriter::Rewriter;
+use super::unnest_join::Test;
 use crate::terms;
 
 /// The one node that a path starts from, its first step if that goes across, and its other steps.
@@ -114,7 +115,7 @@ impl Rewriter<'_> {
                 },
             )
         };
-        let mut first: Vec<Box<dyn Fn(&Expr) -> Expr>> = vec![Box::new(in_window)];
+        let mut first: Vec<Test<'_>> = vec![Box::new(in_window)];
         if !is_sibling {
             first.insert(0, Box::new(is_apart));
         }

@@ -11,6 +11,9 @@ use super::rewriter::Rewriter;
 use super::subquery::{Candidate, is_long, items_passing};
 use crate::terms::{self, conjuncts, take};
 
+/// Makes a condition on an item.
+pub(super) type Test<'a> = Box<dyn Fn(&Expr) -> Expr + 'a>;
+
 impl Rewriter<'_> {
     /// Makes a join the source of the `for` at `at`, and moves its conditions there.
     pub(super) fn unnest_for(&mut self, clauses: &mut Vec<Clause>, at: usize, result: &Expr) {
@@ -105,7 +108,7 @@ impl Rewriter<'_> {
         &mut self,
         base: &Expr,
         predicates: &'p [Expr],
-        first: Vec<Box<dyn Fn(&Expr) -> Expr + '_>>,
+        first: Vec<Test<'_>>,
     ) -> Option<(Expr, &'p [Expr])> {
         let fixed = self.scope.settled_depth(base, &[]);
         let is_fixed = |predicate: &&Expr| {

@@ -105,8 +105,8 @@ pub enum ExprKind {
 #[derive(Clone, Debug)]
 pub struct Planned {
     pub pipeline: usize,
-    /// The key to look up, where the pipeline makes a table.
-    pub lookup: Option<Box<Expr>>,
+    /// Where the pipeline makes a table of aggregates: which of them, and the key to look up.
+    pub lookup: Option<(usize, Box<Expr>)>,
 }
 
 /// An expression whose value is kept.

@@ -73,7 +73,7 @@ macro_rules! operands {
             ExprKind::Convert(a, kind) => $f(a, Role::once(testing(kind))),
             ExprKind::Cached(cached) => $f(&$($m)? cached.value, Role::once(Result)),
             ExprKind::Planned(planned) => {
-                if let Some(key) = &$($m)? planned.lookup {
+                if let Some((_, key)) = &$($m)? planned.lookup {
                     $f(key, Role::once(Value));
                 }
             }

@@ -45,8 +45,14 @@ fn aggregates_and_groups_stream() {
             ("let $y := 3 return sum(//*[y = $y]/v/text())", "3"),
             ("max(for $r in //r let $n := count($r/v) where $r/@k return $n * 2)", "4"),
             ("distinct-values(//r/@k) ! concat('[', ., ']')", "[x]|[ x ]"),
-            ("for $r in //r group by $k := $r/@k return concat($k, ':', count($r), ':', sum($r/v))", "x:2:9.5| x :1:10|:1:12"),
-            ("for $r in /t/r group by $y := number($r/y), $has := exists($r/@k) return string-join($r/@id, '')", "ac|b|d"),
+            (
+                "for $r in //r group by $k := $r/@k return concat($k, ':', count($r), ':', sum($r/v))",
+                "x:2:9.5| x :1:10|:1:12",
+            ),
+            (
+                "for $r in /t/r group by $y := number($r/y), $has := exists($r/@k) return string-join($r/@id, '')",
+                "ac|b|d",
+            ),
             ("for $y in distinct-values(//y) let $r := /t/r[y = $y] return count($r) + sum($r/v)", "11.5|11|13"),
             ("for $y in ('1', '9') return (avg(/t/r[y = $y]/y), empty(/t/r[y = $y]))", "1|false|true"),
             ("for $r in //r group by $v := $r/v return $v", "XPTY0004"),
@@ -57,7 +63,8 @@ fn aggregates_and_groups_stream() {
 #[test]
 fn an_aggregate_of_a_group_fails_only_if_it_is_asked_for() {
     let xml = "<t><r k='a'>1</r><r k='b'>n/a</r><r k='a'>2</r></t>";
-    let query = |least| format!("for $r in //r group by $k := $r/@k where count($r) >= {least} order by $k return sum($r)");
+    let query =
+        |least| format!("for $r in //r group by $k := $r/@k where count($r) >= {least} order by $k return sum($r)");
     check(xml, true, &[(&query(2), "3"), (&query(1), "FORG0001")]);
 }
 
@@ -67,7 +74,10 @@ fn an_element_is_written_around_items_as_they_come() {
         SHOP,
         true,
         &[
-            ("<a n='1'>&lt;<b>{for $r in //r[y = 1] return <i>{$r/@id}</i>}</b>z</a>", r#"<a n="1">&lt;<b><i id="a"/><i id="c"/></b>z</a>"#),
+            (
+                "<a n='1'>&lt;<b>{for $r in //r[y = 1] return <i>{$r/@id}</i>}</b>z</a>",
+                r#"<a n="1">&lt;<b><i id="a"/><i id="c"/></b>z</a>"#,
+            ),
             ("<a>{//r/concat(@id, '&amp;')}</a>", "<a>a&amp; b&amp; c&amp; d&amp;</a>"),
             ("<a>{//r/string(@none)}</a>", "<a>   </a>"),
             ("<a>{//h/string()}</a>", "<a/>"),
@@ -86,7 +96,10 @@ fn sorted_items_spill_and_keep_their_order() {
             ("for $r in //r order by number($r/y) descending return string($r/@id)", "d|b|a|c"),
             ("for $r in //r order by $r/@k empty greatest, $r/@id descending return string($r/@id)", "b|c|a|d"),
             ("for $r in //r order by number($r/@k), -xs:integer($r/y) return string($r/@id)", "d|b|a|c"),
-            ("<a>{subsequence(for $r in //r order by sum($r/v) return <i>{$r/@id}</i>, 2, 2)}</a>", r#"<a><i id="a"/><i id="b"/></a>"#),
+            (
+                "<a>{subsequence(for $r in //r order by sum($r/v) return <i>{$r/@id}</i>, 2, 2)}</a>",
+                r#"<a><i id="a"/><i id="b"/></a>"#,
+            ),
         ],
     );
     let (data, query) = (Data::raw(SHOP), "for $r in //r order by $r/@id return $r");
@@ -127,7 +140,10 @@ fn a_computed_string_keeps_the_space_around_it() {
         "<r><b v='2'/><b v=' 2 '/></r>",
         true,
         &[
-            ("group //b by string(@v) as v return (count(), sum(string(@v)) as sum)", r#"v count sum|"2" 1 2|" 2 " 1 2"#),
+            (
+                "group //b by string(@v) as v return (count(), sum(string(@v)) as sum)",
+                r#"v count sum|"2" 1 2|" 2 " 1 2"#,
+            ),
             ("group //b by @v return (count())", r#"v count|"2" 2"#),
         ],
     );
@@ -138,7 +154,10 @@ fn a_named_document_streams_and_must_be_one() {
     let folder = tempfile::tempdir().unwrap();
     let (one, other) = (folder.path().join("a.xml"), folder.path().join("b.xml"));
     [&one, &other].iter().for_each(|path| std::fs::write(path, SHOP).unwrap());
-    let options = Options::new().document("d", &one).variable("f", one.to_str().unwrap()).variable("all", folder.path().to_str().unwrap());
+    let options = Options::new()
+        .document("d", &one)
+        .variable("f", one.to_str().unwrap())
+        .variable("all", folder.path().to_str().unwrap());
     let nothing = Data::Raw(Vec::new());
     for (query, expected) in [("sum($d//y)", "7\n"), ("sum(doc($f)//y)", "7\n"), ("sum(collection($all)//y)", "14\n")] {
         assert_eq!(nothing.answer(query, &options).unwrap(), expected);

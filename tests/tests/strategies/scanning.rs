@@ -56,7 +56,10 @@ fn explain_says_where_a_scan_cuts() {
         scan("group /library/shelf/book by year return (count())"),
         "streams, cutting outside /library/shelf/book"
     );
-    assert_eq!(scan("count(//book/following::year)"), "keeps what it needs of a whole document at once, for //book/following::year");
+    assert_eq!(
+        scan("count(//book/following::year)"),
+        "keeps what it needs of a whole document at once, for //book/following::year"
+    );
     assert_eq!(scan("(//book)[last()]"), "keeps what it needs of all the input at once, for //book");
 }
 
