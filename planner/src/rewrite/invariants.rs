@@ -25,6 +25,14 @@ impl Lifter {
         self.visit(root);
     }
 
+    /// What depends on a parameter is kept from call to call only if it searches a subtree, as most calls differ.
+    fn outlasts_a_call(&self, expr: &Expr) -> bool {
+        let is_deep =
+            |step: &Step| matches!(step, Step::Axis(AxisStep { axis: Axis::Descendant | Axis::DescendantOrSelf, .. }));
+        self.scope.dependencies(expr, &[]).iter().all(|own| own.is_anchor)
+            || expr.any(&|part| matches!(&part.kind, ExprKind::Path(path) if path.steps.iter().any(is_deep)))
+    }
+
     /// Leaves the way from an aggregate to its subquery as it is.
     fn visit_aggregate(&mut self, marked: &mut Expr) {
         let outer = std::mem::replace(&mut self.settled, self.scope.depth());
@@ -88,7 +96,8 @@ impl Pass for Lifter {
         let is_invariant = depth > outer
             && is_worth_keeping(expr)
             && !self.scope.constructs(expr)
-            && self.scope.settled_depth(expr, &[]) < depth;
+            && self.scope.settled_depth(expr, &[]) < depth
+            && (depth > 1 || self.outlasts_a_call(expr));
         if is_invariant {
             self.settled = depth;
         }
