@@ -91,7 +91,7 @@ impl Outliner<'_> {
     fn operators_in(&self, expr: &Expr) -> Vec<Outline> {
         let mut found = match &expr.kind {
             ExprKind::Joined(number, marked) => return vec![self.join(*number, marked)],
-            ExprKind::Planned(own) => vec![self.pipeline(own.pipeline)],
+            ExprKind::Planned(own) if !self.shown.borrow().contains(&own.pipeline) => vec![self.pipeline(own.pipeline)],
             ExprKind::Flwor(clauses, _) => match clauses.first() {
                 Some(Clause::Groups { pipeline, .. }) => vec![self.pipeline(*pipeline)],
                 _ => Vec::new(),

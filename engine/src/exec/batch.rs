@@ -101,9 +101,14 @@ impl<'a> Batch<'a> {
                     };
                     Ok(Some(values.computed(own)))
                 })?;
-                for own in coded.of.iter().map(|&place| coded.values[place as usize].clone()) {
-                    codes.entries.extend(own.clone());
-                    codes.end_member(own.len());
+                let each = coded.of.iter().map(|&place| coded.values[place as usize].clone());
+                if coded.values.iter().all(|own| own.len() == 1) {
+                    codes.entries.extend(each.map(|own| own.start));
+                } else {
+                    for own in each {
+                        codes.entries.extend(own.clone());
+                        codes.end_member(own.len());
+                    }
                 }
                 Ok(Column::new(codes, values))
             }

@@ -176,13 +176,10 @@ impl<'a> Batch<'a> {
                 }
             })
         };
-        for (member, &class) in classes.iter().enumerate() {
-            let place = &mut places[class as usize];
-            if *place == UNSEEN {
-                *place = settle(member);
-            }
-            of.push(*place);
-        }
+        // Classes are settled in their own order, which for codes is that of their texts in memory.
+        classes.iter().zip(0..).for_each(|(&class, member)| places[class as usize] = member);
+        places.iter_mut().filter(|place| **place != UNSEEN).for_each(|place| *place = settle(*place as usize));
+        of.extend(classes.iter().map(|&class| places[class as usize]));
         Ok(())
     }
 

@@ -108,7 +108,9 @@ impl<'a> Lowerer<'a> {
             obstacle => obstacle.or(Some(own.span)),
         };
         let first = self.members.as_ref().and_then(|members| members.obstacle);
-        self.buffered_for = first.or_else(|| self.drafts.iter().enumerate().find_map(blocks)).or(stray);
+        // A loop that would stream, but for what it reads at each turn, is not itself to blame.
+        let blamed = first.or_else(|| self.drafts.iter().enumerate().find_map(blocks)).or(stray);
+        self.buffered_for = blamed.map(|own| self.buffered_for.unwrap_or(own));
         self.mode = match (self.source, self.buffered_for, streamed) {
             (None, ..) => Mode::NoInput,
             (_, Some(_), _) => Mode::Whole,
@@ -166,9 +168,9 @@ impl<'a> Lowerer<'a> {
         let fits = gives.is_atomic() || gives.kinds.within(kinds::ELEMENT | kinds::TEXT_NODE);
         let own = Loop::of(&items).filter(|own| self.normaliser.is_closed(&items) && self.is_selection(&own.nodes))?;
         let each: Vec<&Expr> = own.order.iter().map(|spec| &spec.expr).chain([&own.value]).collect();
-        let reads_again = each.iter().copied().chain([&envelope]).any(|own| self.reader(own).is_some());
+        self.buffered_for = each.iter().copied().chain([&envelope]).find_map(|own| self.reader(own));
         if self.obstacle(&own.nodes).is_some()
-            || reads_again
+            || self.buffered_for.is_some()
             || (is_enclosed && !fits)
             || (!own.order.is_empty() && !writes_xml)
         {

@@ -131,7 +131,7 @@ fn explain_names_what_keeps_the_input() {
     ] {
         assert_eq!(scan(&data, query, &Options::new()), expected, "{query}");
     }
-    assert!(scan(&data, "for $r in //r return count(//v) + $r/y", &Options::new()).ends_with("at once, for //r"));
+    assert!(scan(&data, "for $r in //r return count(//v) + $r/y", &Options::new()).ends_with("at once, for //v"));
 }
 
 #[test]
