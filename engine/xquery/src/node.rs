@@ -333,7 +333,7 @@ fn is_set(flag: &str) -> bool {
     matches!(trim(flag), "true" | "1")
 }
 
-/// As [`Trees::is_nil`], for a node of a forest.
+/// Whether a node of a forest is an empty element that `xsi:nil` marks as having no value.
 pub fn is_nil(forest: &Forest, node: Node) -> Result<bool> {
     let mut flag = None;
     forest.named_children(node, NodeKind::Attribute, &|name| is_nil_name(name.into()), &mut |found| {
