@@ -18,7 +18,8 @@ pub fn put_sort_key(out: &mut Vec<u8>, atom: &Atom, among: Type) {
         Atom::Integer(number) | Atom::Decimal(number) => number,
         Atom::Date(moment) | Atom::DateTime(moment) => moment.instant(),
         Atom::Duration(duration) => duration.seconds(),
-        _ => return key::put_text(out, atom.text().as_bytes()),
+        // Text goes by code point, even where it spells a number. UTF-8 has no byte 0xFF, so 0 is left to end it.
+        _ => return out.extend(atom.text().bytes().map(|byte| byte + 1).chain([0])),
     };
     key::put_value(out, &Value::Number(exact.clone()));
 }

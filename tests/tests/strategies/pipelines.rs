@@ -93,6 +93,7 @@ fn sorted_items_spill_and_keep_their_order() {
         SHOP,
         true,
         &[
+            ("for $v in //v order by $v return string($v)", "10|12|2|3.5|4"),
             ("for $r in //r order by number($r/y) descending return string($r/@id)", "d|b|a|c"),
             ("for $r in //r order by $r/@k empty greatest, $r/@id descending return string($r/@id)", "b|c|a|d"),
             ("for $r in //r order by number($r/@k), -xs:integer($r/y) return string($r/@id)", "d|b|a|c"),
