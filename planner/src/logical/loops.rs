@@ -93,7 +93,7 @@ impl Loop {
                 })
             }
             ExprKind::Flwor(clauses, result) => match clauses.split_last()? {
-                (Clause::OrderBy(specs), before) if specs.iter().all(|spec| spec.expr.gives.has_sort_keys()) => {
+                (Clause::OrderBy(specs), before) if specs.iter().all(|spec| has_sort_keys(&spec.expr)) => {
                     let tuples = Tuples::of(before)?;
                     let order =
                         specs.iter().map(|spec| OrderSpec { expr: tuples.about_node(&spec.expr), ..*spec }).collect();
@@ -123,4 +123,11 @@ fn places(predicate: &Expr) -> Option<Range<usize>> {
         ExprKind::Compare(_, CompareOp::Lt, ..) => 0..last.saturating_sub(1),
         _ => last.saturating_sub(1)..last,
     })
+}
+
+/// A sum of doubles has them too, as the only integer that it gives is 0.
+fn has_sort_keys(term: &Expr) -> bool {
+    let are_doubles = |own: &Expr| own.gives.kinds.atomized().within(kinds::UNTYPED | kinds::DOUBLE);
+    term.gives.has_sort_keys()
+        || matches!(&term.kind, ExprKind::Call(Function::Sum, all) if all.len() == 1 && are_doubles(&all[0]))
 }

@@ -143,7 +143,7 @@ impl Type {
     /// Whether its atomized items are of one class, within which bytes can stand for values: equal bytes for equal
     /// values, and in their order.
     pub fn has_sort_keys(self) -> bool {
-        [TEXT, EXACT, INTEGER | DOUBLE, BOOLEAN, DATE, DATE_TIME, DURATION]
+        [TEXT, EXACT, DOUBLE, BOOLEAN, DATE, DATE_TIME, DURATION]
             .iter()
             .any(|&class| self.kinds.atomized().within(class))
     }

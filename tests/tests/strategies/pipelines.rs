@@ -178,3 +178,17 @@ fn a_prepared_query_takes_its_variables_and_its_cancellation_for_each_run() {
     assert!(total(query.with_variable("y", "2").with_progress(&cancelled)).is_err());
     assert_eq!(total(query.with_variable("y", "10")).unwrap(), "0");
 }
+
+#[test]
+fn long_integers_stay_apart_where_a_key_could_also_be_a_double() {
+    let key = "(if (contains(., '.')) then number(.) else xs:integer(.))";
+    check(
+        "<t><r>9007199254740993</r><r>9007199254740992</r></t>",
+        false,
+        &[
+            (&format!("count(distinct-values(//r ! {key}))"), "2"),
+            (&format!("for $r in //r group by $k := $r ! {key} return count($r)"), "1|1"),
+            (&format!("for $r in //r order by $r ! {key} return string($r)"), "9007199254740992|9007199254740993"),
+        ],
+    );
+}
